@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint benchmark requirements
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+demo: install
+	exec $(BIN)/marketportal demo $(if $(PORT),--port $(PORT))
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && \
+		MARKETPORTAL_HOME=$$home $(BIN)/marketportal makemigrations --check --dry-run
+
+benchmark: install
+	$(BIN)/python -m benchmarks.gas_month $(ARGS)
+
+# Pins the newest versions that pyproject.toml allows.
+requirements:
+	env=$$(mktemp -d) && trap 'rm -rf "$$env"' EXIT && $(PYTHON) -m venv $$env && \
+		$$env/bin/pip install --quiet '.[dev]' && \
+		{ echo '# Made from pyproject.toml by `make requirements`.'; \
+		  $$env/bin/pip freeze --exclude marketportal; } > requirements.txt

@@ -1,0 +1,92 @@
+"""What every API route shares: authentication, paging and the form of errors."""
+
+from typing import Any
+
+from django.contrib.auth.models import AnonymousUser
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication, exceptions, negotiation, pagination, permissions, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core.models import Actor
+from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.services import parties
+from apps.core.views.middleware import actor_of
+
+
+def actor(request: Request) -> Actor:
+    found: object = request.auth
+    return found if isinstance(found, Actor) else Actor()
+
+
+class TokenAuthentication(authentication.TokenAuthentication):
+    def authenticate_credentials(self, key: str) -> tuple[Any, Actor]:
+        if found := parties.actor_for_token(key):
+            return AnonymousUser(), found
+        raise exceptions.AuthenticationFailed("This token is unknown or revoked.")
+
+
+class MemberAuthentication(authentication.SessionAuthentication):
+    def authenticate(self, request: Request) -> tuple[Any, Actor] | None:
+        signed_in = super().authenticate(request)
+        return (signed_in[0], actor_of(request._request)) if signed_in else None
+
+
+class MemberScheme(OpenApiAuthenticationExtension):
+    target_class = MemberAuthentication
+    name = "session"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "apiKey", "in": "cookie", "name": "sessionid"}
+
+
+class ActsForAParty(permissions.BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return bool(actor(request).party or actor(request).is_operator)
+
+
+class AlwaysJSON(negotiation.DefaultContentNegotiation):
+    """A client that asks for `text/csv` on a file's route must not be turned away."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class NewestFirst(pagination.CursorPagination):
+    ordering = "-id"
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class ProblemSerializer(serializers.Serializer):
+    line = serializers.IntegerField(allow_null=True)
+    field = serializers.CharField(allow_null=True)
+    message = serializers.CharField()
+
+
+class ErrorsSerializer(serializers.Serializer):
+    errors = ProblemSerializer(many=True)  # type: ignore[assignment]
+
+
+def errors(status: int, message: str, field: str | None = None) -> Response:
+    return Response({"errors": [{"line": None, "field": field, "message": message}]}, status=status)
+
+
+def answer_exception(exception: Exception, context: dict[str, Any]) -> Response | None:
+    # Imported here because that module reads the settings that name this one.
+    from rest_framework.views import exception_handler
+
+    if isinstance(exception, PortalError):
+        return errors(403 if isinstance(exception, Forbidden) else 400, str(exception))
+    response = exception_handler(exception, context)
+    if response is not None:
+        details = response.data if isinstance(response.data, dict) else {"detail": response.data}
+        response.data = {
+            "errors": [
+                {"line": None, "field": None if name in ("detail", "non_field_errors") else name, "message": str(text)}
+                for name, texts in details.items()
+                for text in (texts if isinstance(texts, list) else [texts])
+            ]
+        }
+    return response

@@ -1,0 +1,35 @@
+import secrets
+from argparse import ArgumentParser
+from typing import Any
+
+from apps.core.management.base import PortalCommand
+from apps.core.models import Level, User
+from apps.core.rules.errors import PortalError
+from apps.core.services import parties
+
+
+class Command(PortalCommand):
+    help = "Adds a user to a party, and prints a new user's password."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("name", help="the name to sign in with")
+        parser.add_argument("--party", metavar="ID")
+        parser.add_argument("--level", choices=Level.labels, default="approver", help="default: approver")
+        parser.add_argument("--email", default="")
+        parser.add_argument("--operator", action="store_true", help="may see and load everything")
+        parser.add_argument("--new-password", action="store_true", help="replaces an existing user's password")
+
+    def handle(self, *args: Any, name: str, party: str | None, level: str, **options: Any) -> None:
+        is_new = not User.objects.filter(username=name).exists()
+        if is_new and not party and not options["operator"]:
+            raise PortalError("A new user needs --party ID or --operator.")
+        password = secrets.token_urlsafe(12) if is_new or options["new_password"] else None
+        parties.save_user(
+            name,
+            password=password,
+            party=parties.find(party) if party else None,
+            level=Level[level.upper()],
+            email=options["email"],
+            operator=options["operator"],
+        )
+        self.say(f"{name} signs in with this password:\n{password}" if password else f"{name} is saved.")

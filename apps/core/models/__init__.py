@@ -1,0 +1,22 @@
+from apps.core.models.actors import OPERATOR, Actor
+from apps.core.models.facts import Fact, FactQuerySet, Revision, SeriesField, append_only, one_version
+from apps.core.models.parameters import ParameterValue
+from apps.core.models.parties import Level, Member, Party, Role, Token, User
+
+__all__ = [
+    "OPERATOR",
+    "Actor",
+    "Fact",
+    "FactQuerySet",
+    "Level",
+    "Member",
+    "ParameterValue",
+    "Party",
+    "Revision",
+    "Role",
+    "SeriesField",
+    "Token",
+    "User",
+    "append_only",
+    "one_version",
+]

@@ -1,0 +1,50 @@
+"""Who is acting: what every service and every `visible_to` is told."""
+
+from dataclasses import dataclass
+
+from apps.core.models.parties import Level, Party, User
+from apps.core.rules.errors import Forbidden
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A user or a token acting for one party, or the portal's operator."""
+
+    party: Party | None = None
+    user: User | None = None
+    level: int = Level.VIEWER
+    is_operator: bool = False
+
+    def __str__(self) -> str:
+        return self.party.id if self.party else "the operator" if self.is_operator else "a user without a party"
+
+    @property
+    def party_id(self) -> str:
+        """Empty without a party: a filter on it then finds nothing, where None would find the nulls."""
+        return self.party.id if self.party else ""
+
+    @property
+    def roles(self) -> list[str]:
+        return self.party.roles if self.party else []
+
+    @property
+    def can_edit(self) -> bool:
+        return self.level >= Level.EDITOR
+
+    @property
+    def can_approve(self) -> bool:
+        return self.level >= Level.APPROVER
+
+    def has_role(self, *roles: str) -> bool:
+        """The operator has every role."""
+        return self.is_operator or any(role in self.roles for role in roles)
+
+    def require(self, level: Level, action: str, *roles: str) -> None:
+        """Raises unless this actor has that level and, where roles are named, one of them."""
+        if roles and not self.has_role(*roles):
+            raise Forbidden(f"{self} may not {action}.")
+        if self.level < level:
+            raise Forbidden(f"It takes an {level.label} to {action}.")
+
+
+OPERATOR = Actor(level=Level.APPROVER, is_operator=True)

@@ -1,0 +1,90 @@
+"""Who takes part: parties with their roles, and the people and programs that act for them."""
+
+from typing import TYPE_CHECKING, Self
+
+import pghistory
+from django.contrib.auth.models import AbstractUser
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Upper
+
+if TYPE_CHECKING:
+    from apps.core.models.actors import Actor
+
+
+class Role(models.TextChoices):
+    GAS_CLEARING = "gas_clearing", "gas Clearing"
+    GAS_TSO = "gas_tso", "gas transmission operator (GRT)"
+    GAS_DSO = "gas_dso", "gas distribution operator (GRD)"
+    GAS_SUPPLIER = "gas_supplier", "gas supplier"
+    GAS_INJECTOR = "gas_injector", "gas injector"
+    POWER_COORDINATOR = "power_coordinator", "balance coordinator"
+    POWER_NEIGHBOUR = "power_neighbour", "neighbouring control area"
+    POWER_TSO = "power_tso", "electricity transmission operator"
+    POWER_DSO = "power_dso", "electricity distribution operator"
+    POWER_BRP = "power_brp", "balance responsible party"
+    RESERVE_OPERATOR = "reserve_operator", "strategic reserve operator"
+    RESERVE_PROVIDER = "reserve_provider", "strategic reserve provider"
+    TSO = "tso", "transmission system operator"
+    REGULATOR = "regulator", "regulator"
+    MINISTRY = "ministry", "ministry"
+
+
+class Level(models.IntegerChoices):
+    """What a member may do. Each level includes those before it."""
+
+    VIEWER = 1, "viewer"
+    EDITOR = 2, "editor"
+    APPROVER = 3, "approver"
+
+
+class PartyQuerySet(models.QuerySet["Party"]):
+    def with_role(self, *roles: str) -> Self:
+        return self.filter(roles__overlap=list(roles))
+
+    def visible_to(self, actor: "Actor") -> Self:
+        """Who takes part in the market is known to everyone in it."""
+        return self.all() if actor.party or actor.is_operator else self.none()
+
+
+@pghistory.track()
+class Party(models.Model):
+    id = models.CharField(primary_key=True, max_length=40)
+    name = models.CharField(max_length=200)
+    roles = ArrayField(models.CharField(max_length=30, choices=Role), default=list)
+
+    objects = PartyQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(Upper("id"), name="party_id_in_any_case")]
+
+    def __str__(self) -> str:
+        return self.id
+
+
+class User(AbstractUser):
+    """A person. A superuser is the portal's operator, and sees every market."""
+
+
+@pghistory.track(pghistory.InsertEvent(), pghistory.UpdateEvent(), pghistory.DeleteEvent())
+class Member(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    party = models.ForeignKey(Party, models.PROTECT, related_name="members")
+    level = models.PositiveSmallIntegerField(choices=Level, default=Level.EDITOR)
+
+    class Meta:
+        ordering = ["party_id", "id"]
+        constraints = [models.UniqueConstraint(fields=["user", "party"], name="member_once")]
+
+
+class Token(models.Model):
+    """An API token. Only its hash is kept."""
+
+    party = models.ForeignKey(Party, models.PROTECT, related_name="tokens")
+    label = models.CharField(max_length=100, blank=True)
+    level = models.PositiveSmallIntegerField(choices=Level, default=Level.APPROVER)
+    prefix = models.CharField(max_length=8)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)

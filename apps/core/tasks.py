@@ -1,0 +1,9 @@
+from celery import shared_task
+from django.utils import timezone
+
+from apps.core.services import background
+
+
+@shared_task(name="core.tick")
+def tick() -> None:
+    background.tick(timezone.now())

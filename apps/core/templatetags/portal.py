@@ -1,0 +1,66 @@
+"""How figures, times and states look on every page."""
+
+from datetime import datetime
+
+from django import forms, template
+from django.utils.html import format_html
+
+from apps.core.rules import amounts, calendar
+
+register = template.Library()
+
+TONES = {
+    "success": {"taken", "published", "received", "agreed", "ok"},
+    "danger": {"refused", "failed", "missing", "mismatch"},
+    "warning": {"substituted", "late", "flagged", "review", "open"},
+    "info": {"queued", "running", "due"},
+}
+
+
+def _grouped(value: int | None, places: int) -> str:
+    if value is None:
+        return ""
+    whole, point, fraction = amounts.fixed(abs(value), places).partition(".")
+    return f"{'-' if value < 0 else ''}{int(whole):,}{point}{fraction}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+
+
+@register.filter
+def kwh(wh: int | None) -> str:
+    return _grouped(wh, 3)
+
+
+@register.filter
+def eur(cents: int | None) -> str:
+    return _grouped(cents, 2)
+
+
+@register.filter
+def percent(value: int) -> str:
+    return amounts.percent(value)
+
+
+@register.filter
+def magnitude(value: int) -> int:
+    return abs(value)
+
+
+@register.filter
+def when(moment: datetime | None) -> str:
+    return f"{calendar.local(moment):%Y-%m-%d %H:%M}" if moment else ""
+
+
+@register.simple_tag
+def badge(state: str, label: str = "") -> str:
+    tone = next((tone for tone, states in TONES.items() if state in states), "secondary")
+    return format_html('<span class="badge bg-{0}-subtle text-{0}-emphasis">{1}</span>', tone, label or state)
+
+
+@register.filter
+def control(field: forms.BoundField) -> str:
+    """A form field's widget with Bootstrap's classes."""
+    widget = field.field.widget
+    if isinstance(widget, forms.CheckboxInput | forms.CheckboxSelectMultiple):
+        name = "form-check-input" if isinstance(widget, forms.CheckboxInput) else "choices"
+    else:
+        name = "form-select" if isinstance(widget, forms.Select) else "form-control"
+    return field.as_widget(attrs={"class": f"{name} is-invalid" if field.errors else name})

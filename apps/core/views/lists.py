@@ -1,0 +1,55 @@
+"""The list page: declared by a table and a filter set, it filters, sorts, pages and exports."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.http.response import HttpResponseBase
+from django.utils.text import slugify
+from django_filters.views import FilterView
+
+from apps.core.models import Actor
+from apps.core.templatetags import portal
+from apps.core.views import downloads
+from apps.core.views.middleware import actor_of
+
+
+class ListPage(tables.SingleTableMixin, FilterView):
+    template_name = "core/list.html"
+    table_pagination = {"per_page": 50}
+    title = ""
+    lead = ""
+    when_empty = ""  # says what would fill the list
+
+    def rows(self, actor: Actor) -> QuerySet:
+        return self.table_class.Meta.model.objects.visible_to(actor)
+
+    def get_queryset(self) -> QuerySet:
+        return self.rows(actor_of(self.request))
+
+    def get_table_kwargs(self) -> dict[str, Any]:
+        return {"empty_text": "Nothing matches." if self.filterset.form.has_changed() else self.when_empty}
+
+    def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponseBase:
+        if extension := self.request.GET.get("export"):
+            rows = context["table"].as_values()
+            return downloads.sheet(slugify(self.title), extension, next(rows), rows)
+        return super().render_to_response(context, **kwargs)
+
+
+class TimeColumn(tables.Column):
+    def render(self, value: Any) -> str:
+        return portal.when(value)
+
+    def value(self, value: Any) -> Any:
+        return value
+
+
+class StatusColumn(tables.Column):
+    """A choice, shown as a badge."""
+
+    def render(self, value: str, record: Any, bound_column: Any) -> str:
+        return portal.badge(getattr(record, bound_column.name), value)
+
+    def value(self, value: str) -> str:
+        return value

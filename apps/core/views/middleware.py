@@ -1,0 +1,53 @@
+"""Finds out for whom a signed-in user acts, and turns a refusal into a page."""
+
+from collections.abc import Callable
+
+import pghistory
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.shortcuts import render
+
+from apps.core.models import Actor, Level, Member, User
+from apps.core.rules.errors import Forbidden
+
+SESSION_KEY = "party"
+
+
+def memberships_of(request: HttpRequest) -> list[Member]:
+    if "_memberships" not in vars(request):
+        user = request.user
+        found = list(user.memberships.select_related("party")) if isinstance(user, User) else []
+        vars(request)["_memberships"] = found
+    return vars(request)["_memberships"]
+
+
+def actor_of(request: HttpRequest) -> Actor:
+    user = request.user
+    if not isinstance(user, User):
+        return Actor()
+    memberships, chosen = memberships_of(request), request.session.get(SESSION_KEY)
+    member = next((each for each in memberships if each.party_id == chosen), None)
+    if member is None and user.is_superuser:
+        return Actor(user=user, level=Level.APPROVER, is_operator=True)
+    member = member or next(iter(memberships), None)
+    return Actor(party=member.party, user=user, level=member.level) if member else Actor(user=user)
+
+
+class PortalMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            return HttpResponseBadRequest("An address can't hold a NUL character.", content_type="text/plain")
+        if request.method in ("GET", "HEAD"):
+            response = self.get_response(request)
+        else:
+            with pghistory.context(user=request.user.get_username(), url=request.path):
+                response = self.get_response(request)
+        response.headers.setdefault("Cache-Control", "private, no-cache")
+        return response
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, Forbidden):
+            return render(request, "403.html", {"exception": exception}, status=403)
+        return None

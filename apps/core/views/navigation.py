@@ -1,0 +1,54 @@
+"""The menu and the home page's panels, which the apps fill from their `urls` modules."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+
+from apps.core.models import Actor
+from apps.core.views.middleware import actor_of, memberships_of
+
+# Gives a piece of HTML for the home page, or nothing where the actor has no use for it.
+Panel = Callable[[HttpRequest, Actor], str]
+
+
+@dataclass(frozen=True, order=True)
+class Entry:
+    position: int
+    label: str
+    route: str
+    roles: tuple[str, ...] = ()
+
+
+_menu: list[Entry] = []
+_panels: list[tuple[int, Panel]] = []
+
+
+def add_entry(position: int, label: str, route: str, *roles: str) -> None:
+    _menu.append(Entry(position, label, route, roles))
+
+
+def add_panel(position: int, panel: Panel) -> None:
+    _panels.append((position, panel))
+
+
+def panels(request: HttpRequest) -> list[str]:
+    actor = actor_of(request)
+    return [html for _, panel in sorted(_panels, key=lambda pair: pair[0]) if (html := panel(request, actor))]
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    if not hasattr(request, "user") or not request.user.is_authenticated:
+        return {"is_demo": settings.DEMO}
+    actor = actor_of(request)
+    links = [(e.label, reverse(e.route)) for e in sorted(_menu) if not e.roles or actor.has_role(*e.roles)]
+    current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)
+    return {
+        "is_demo": settings.DEMO,
+        "actor": actor,
+        "memberships": memberships_of(request),
+        "menu": [{"label": label, "url": url, "current": url == current} for label, url in links],
+    }

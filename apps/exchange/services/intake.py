@@ -1,0 +1,191 @@
+"""The one door: every file is archived, checked, and taken whole or not at all."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F
+
+from apps.core.models import Actor, Level
+from apps.core.rules.errors import Forbidden
+from apps.core.services import background, facts
+from apps.exchange.models import Message, Status
+from apps.exchange.rules import limits
+from apps.exchange.rules.problems import Problem, Refused, TooLarge, refusal
+from apps.exchange.rules.uploads import Upload, unpacked
+from apps.exchange.services import archive, kinds
+from apps.exchange.services.kinds import Kind, Receipt
+
+logger = logging.getLogger(__name__)
+
+MOST_ATTEMPTS = 3
+OUR_FAULT = "The portal failed while it checked this file. The file is archived: please tell the operator."
+
+
+class Outcome(StrEnum):
+    TAKEN = "taken"
+    KNOWN = "already taken"
+    QUEUED = "queued"
+    REFUSED = "refused"
+    FORBIDDEN = "not yours to send"
+    TOO_LARGE = "too large"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    outcome: Outcome
+    message: Message
+
+    @property
+    def failed(self) -> bool:
+        return self.message.status == Status.REFUSED
+
+
+@dataclass(frozen=True)
+class _Arrival:
+    upload: Upload
+    kind: Kind | None
+    sent_at: datetime | None = None
+    fault: Refused | None = None
+
+
+def receive(
+    uploads: Iterable[Upload],
+    *,
+    by: Actor,
+    at: datetime,
+    kind: Kind | None = None,
+    as_history: bool = False,
+    may_queue: bool = False,
+) -> Iterator[Verdict]:
+    """Takes tables first, then messages by their send time, each file in its own transaction.
+
+    With `as_history`, a message that staff bring in counts as received at its send time. With `may_queue`,
+    a large delivery is archived now and checked by a worker.
+    """
+    by.require(Level.EDITOR, "send files")
+    arrivals = sorted(
+        (_arrival(upload, kind) for upload in unpacked(uploads)),
+        key=lambda each: (each.sent_at is not None, each.sent_at or at, each.kind.position if each.kind else 10**6),
+    )
+    # A correction must not overtake the file that it corrects.
+    queue = may_queue and (
+        sum(each.upload.size for each in arrivals) > limits.QUEUED_FROM_BYTES
+        or Message.objects.filter(status=Status.QUEUED, brought_by=by.party).exists()
+    )
+    for each in arrivals:
+        backdated = as_history and each.kind is not None and by.has_role(*each.kind.staff)
+        yield _receive(each, by, (each.sent_at if backdated else None) or at, queue)
+    if queue:
+        background.enqueue("exchange.take_queued")
+
+
+def submit(name: str, data: bytes, *, by: Actor, at: datetime) -> Verdict:
+    """One file, checked at once: what a form in the browser calls."""
+    (verdict,) = receive([Upload.of(name, data)], by=by, at=at)
+    return verdict
+
+
+def _arrival(upload: Upload, kind: Kind | None) -> _Arrival:
+    try:
+        if upload.fault:
+            raise upload.fault
+        kind = kind or kinds.identify(upload)
+    except Refused as fault:
+        return _Arrival(upload, None, fault=fault)
+    return _Arrival(upload, kind, kind.sent_at(upload.head()))
+
+
+@transaction.atomic
+def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict:
+    kind, name = arrival.kind, arrival.upload.name
+    message = Message(
+        name=name, at=at, sender=by.party, brought_by=by.party, user=by.user, by_operator=by.is_operator
+    )
+    if kind:
+        message.kind, message.staff = kind.name, list(kind.staff)
+    try:
+        data = arrival.upload.read()
+    except Refused as fault:
+        return Verdict(name, _refuse(message, fault), message)
+    if not queue:
+        facts.lock()
+    message.blob = archive.keep(data)
+    try:
+        if kind is None:
+            raise arrival.fault or refusal("The file's kind is unknown.")
+        kind.authorise(by)
+    except (Refused, Forbidden) as fault:
+        return Verdict(name, _refuse(message, fault), message)
+    same = Message.objects.filter(blob=message.blob, kind=kind.name, status__in=[Status.TAKEN, Status.QUEUED])
+    if not by.has_role(*kind.staff):
+        same = same.filter(sender=by.party_id)
+    if earlier := (same if queue else same.filter(status=Status.TAKEN)).first():
+        return Verdict(name, Outcome.KNOWN if earlier.status == Status.TAKEN else Outcome.QUEUED, earlier)
+    if queue:
+        message.status = Status.QUEUED
+        message.save()
+        return Verdict(name, Outcome.QUEUED, message)
+    return Verdict(name, _take(message, kind, data, by), message)
+
+
+def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
+    receipt = None
+    try:
+        with transaction.atomic():
+            revision = facts.open_revision(message.name, by=by, at=message.at)
+            receipt = Receipt(message.name, by, message.at, revision, by.has_role(*kind.staff), sender=message.sender_id)
+            message.summary = kind.take(data, receipt)
+    except (Refused, Forbidden) as fault:
+        if receipt and isinstance(fault, Refused):
+            message.period, message.subject = receipt.period, receipt.subject
+        return _refuse(message, fault)
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception:
+        logger.exception("A file of kind %s could not be checked.", kind.name)
+        return _refuse(message, refusal(OUR_FAULT))
+    message.status, message.revision, message.notes = Status.TAKEN, revision, receipt.findings.notes
+    message.sender_id, message.receiver_id = receipt.sender, receipt.receiver
+    message.period, message.subject = receipt.period, receipt.subject
+    message.save()
+    return Outcome.TAKEN
+
+
+def _refuse(message: Message, fault: Refused | Forbidden) -> Outcome:
+    problems = fault.problems if isinstance(fault, Refused) else [Problem(None, None, str(fault))]
+    message.status, message.problems = Status.REFUSED, [asdict(problem) for problem in problems]
+    message.save()
+    if isinstance(fault, Forbidden):
+        return Outcome.FORBIDDEN
+    return Outcome.TOO_LARGE if isinstance(fault, TooLarge) else Outcome.REFUSED
+
+
+def take_queued() -> int:
+    """Checks the queued files in the order in which they came, and says how many."""
+    queued = Message.objects.filter(status=Status.QUEUED).order_by("id")
+    done = 0
+    while queued.exists():  # looked at again without the lock: a file may come just as it is let go
+        with background.exclusively("queued files") as held:
+            if not held:
+                break
+            while message := queued.first():
+                # Counted apart from the attempt, so that a file which kills its worker is given up.
+                queued.filter(id=message.id).update(attempts=F("attempts") + 1)
+                _take_queued(message)
+                done += 1
+    return done
+
+
+@transaction.atomic
+def _take_queued(message: Message) -> None:
+    message.attempts += 1
+    if message.attempts > MOST_ATTEMPTS:
+        _refuse(message, refusal(OUR_FAULT))
+        return
+    by = Actor(message.brought_by, message.user, Level.EDITOR, message.by_operator)
+    _take(message, kinds.named(message.kind), archive.read(message.blob), by)

@@ -1,0 +1,102 @@
+"""The kinds of file that the portal knows. Each app registers its own in its `files` module."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, TypeVar
+
+from apps.core.models import Actor, Revision, Role
+from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.rules.words import listed, quoted
+from apps.exchange.rules.problems import Findings, refusal
+from apps.exchange.rules.uploads import Upload
+
+
+@dataclass
+class Receipt:
+    """What a kind knows while it takes a file, and what it tells the archive."""
+
+    name: str
+    by: Actor
+    at: datetime
+    revision: Revision
+    is_staff: bool
+    findings: Findings = field(default_factory=Findings)
+    sender: str | None = None
+    receiver: str | None = None
+    period: date | None = None
+    subject: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind(ABC):
+    name: str
+    title: str
+    about: str = ""
+    section: str = ""
+    senders: tuple[Role, ...] = ()  # may send what is their own
+    staff: tuple[Role, ...]  # may bring it in for anyone, and see it all
+    position: int  # earlier kinds load first
+
+    @abstractmethod
+    def has_name(self, file_name: str) -> bool: ...
+
+    @abstractmethod
+    def resemblance(self, head: bytes) -> int:
+        """How sure it is that content under another name is of this kind; 0 if it is not."""
+
+    @abstractmethod
+    def take(self, data: bytes, receipt: Receipt) -> str:
+        """Checks and stores a file, and says what changed. Raises Refused or Forbidden."""
+
+    @abstractmethod
+    def blank(self) -> bytes: ...
+
+    def sent_at(self, head: bytes) -> datetime | None:
+        """The send time that a message states. Files without one load first."""
+        return None
+
+    def authorise(self, actor: Actor) -> None:
+        if not actor.has_role(*self.senders, *self.staff):
+            roles = listed((role.label for role in self.senders or self.staff), conjunction="or")
+            raise Forbidden(f"{self.name} is sent by a {roles}, so it is not for {actor} to send.")
+
+    def reference(self) -> dict[str, Any]:
+        """What the reference page shows beside the title."""
+        return {}
+
+
+K = TypeVar("K", bound=Kind)
+_kinds: dict[str, Kind] = {}
+
+
+def register(kind: K) -> K:
+    _kinds[kind.name] = kind
+    return kind
+
+
+def everything() -> list[Kind]:
+    return sorted(_kinds.values(), key=lambda kind: (kind.position, kind.name))
+
+
+def named(name: str) -> Kind:
+    if name.lower() not in _kinds:
+        raise PortalError(f"There is no kind {quoted(name)}. The kinds are {listed(sorted(_kinds), most=200)}.")
+    return _kinds[name.lower()]
+
+
+def identify(upload: Upload) -> Kind:
+    """By the file's name, or else by its content."""
+    for kind in everything():
+        if kind.has_name(upload.name):
+            return kind
+    head = upload.head()
+    scores = {kind.name: kind.resemblance(head) for kind in everything()}
+    best = [name for name, score in scores.items() if score == max(scores.values()) > 0]
+    if len(best) == 1:
+        return _kinds[best[0]]
+    doubt = f"It could be {listed(best, conjunction='or')}" if best else "Neither its name nor its content says what this file is"
+    raise refusal(
+        f"{doubt}. Name a table after its kind, like gas_points.csv, and a message as its rulebook does, "
+        "or state the kind (--as)."
+    )

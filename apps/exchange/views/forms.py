@@ -1,0 +1,55 @@
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest
+
+from apps.core.models import Actor
+from apps.exchange.rules import limits
+from apps.exchange.rules.problems import too_large
+from apps.exchange.rules.uploads import Upload, plain_name
+from apps.exchange.services import kinds
+
+
+def as_upload(file: UploadedFile) -> Upload:
+    def read(most: int) -> bytes:
+        file.seek(0)
+        return file.read(most)
+
+    return Upload(plain_name(file.name or ""), file.size or 0, read)
+
+
+def check_length(request: HttpRequest) -> None:
+    """Refuses a request by its stated length, before its body is read."""
+    stated = request.META.get("CONTENT_LENGTH") or "0"
+    if stated.isdigit() and int(stated) > limits.FILE_BYTES + limits.MB:
+        raise too_large("The upload", f"{limits.FILE_BYTES // limits.MB} MB")
+
+
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class SeveralFilesField(forms.Field):
+    widget = SeveralFilesInput
+    default_error_messages = {"required": "Choose at least one file."}
+
+    def to_python(self, value: Any) -> list[Upload]:
+        return [as_upload(file) for file in value or []]
+
+
+class UploadForm(forms.Form):
+    files = SeveralFilesField(label="Files")
+    as_history = forms.BooleanField(
+        required=False,
+        label="These are past messages",
+        help_text="Each then counts as received at the send time in its header. The archive keeps both times.",
+    )
+
+    def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.kinds = [kind for kind in kinds.everything() if actor.has_role(*kind.senders, *kind.staff)]
+        choices = [("", "Tell by name or content"), *((kind.name, kind.name) for kind in self.kinds)]
+        self.fields["kind"] = forms.ChoiceField(choices=choices, required=False, label="Kind of file")
+        if not any(actor.has_role(*kind.staff) for kind in self.kinds):
+            del self.fields["as_history"]

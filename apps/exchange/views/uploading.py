@@ -1,0 +1,54 @@
+"""Dropping files in the browser, and their verdicts."""
+
+from collections import Counter
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from apps.core.models import Level
+from apps.core.views.middleware import actor_of
+from apps.exchange.models import Delivery, Message, Status
+from apps.exchange.rules import limits
+from apps.exchange.services import intake, kinds
+from apps.exchange.views.forms import UploadForm
+
+
+def upload(request: HttpRequest) -> HttpResponse:
+    actor = actor_of(request)
+    actor.require(Level.EDITOR, "send files")
+    form = UploadForm(actor, *((request.POST, request.FILES) if request.method == "POST" else ()))
+    if form.is_valid():
+        now, chosen = timezone.now(), form.cleaned_data
+        verdicts = intake.receive(
+            chosen["files"],
+            by=actor,
+            at=now,
+            kind=kinds.named(chosen["kind"]) if chosen["kind"] else None,
+            as_history=chosen.get("as_history", False),
+            may_queue=True,
+        )
+        entries = [
+            {"name": each.name, "message": each.message.id, "known": each.outcome == intake.Outcome.KNOWN}
+            for each in verdicts
+        ]
+        return redirect("delivery", Delivery.objects.create(party=actor.party, at=now, entries=entries).id)
+    return render(request, "exchange/upload.html", {"form": form, "limit_mb": limits.FILE_BYTES // limits.MB})
+
+
+def delivery(request: HttpRequest, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    found = get_object_or_404(Delivery.objects.visible_to(actor), pk=pk)
+    messages = Message.objects.visible_to(actor).in_bulk([entry["message"] for entry in found.entries])
+    rows = [entry | {"message": messages[entry["message"]]} for entry in found.entries if entry["message"] in messages]
+    for row in rows:
+        row["state"] = "already taken" if row["known"] else row["message"].status
+    tally = Counter(row["state"] for row in rows)
+    context = {
+        "delivery": found,
+        "rows": sorted(rows, key=lambda row: row["state"] != Status.REFUSED),
+        "tally": sorted(tally.items()),
+        "waiting": tally[Status.QUEUED],
+        "refused": tally[Status.REFUSED],
+    }
+    return render(request, "exchange/delivery.html", context)

@@ -1,0 +1,118 @@
+"""Starting, following, reviewing and publishing a run in the browser."""
+
+import io
+import zipfile
+
+import django_filters
+import django_tables2 as tables
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from apps.core.models import Actor
+from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.services import facts
+from apps.core.views import downloads
+from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
+from apps.core.views.middleware import actor_of
+from apps.exchange.models import Message
+from apps.exchange.services import archive
+from apps.runs.models import Output, Run, State
+from apps.runs.services import registry, running
+
+
+class RunFilter(django_filters.FilterSet):
+    title = django_filters.CharFilter(lookup_expr="icontains", label="Title")
+    state = django_filters.ChoiceFilter(choices=State.choices, empty_label="Any")
+
+
+class RunTable(tables.Table):
+    id = tables.Column("Run")
+    title = tables.Column(linkify=True)
+    created_at = TimeColumn("Started")
+    published_at = TimeColumn("Published")
+    state = StatusColumn()
+
+    class Meta:
+        model = Run
+        fields = ("id", "title", "created_at", "published_at", "state")
+
+
+class RunList(ListPage):
+    table_class = RunTable
+    filterset_class = RunFilter
+    title = "Runs"
+    lead = "Every calculation. A published one never changes."
+    when_empty = "Runs appear here once one is started from a month's page."
+
+
+@require_POST
+def start(request: HttpRequest, job: str) -> HttpResponse:
+    try:
+        return redirect(running.start(registry.named(job), request.POST, by=actor_of(request), at=timezone.now()))
+    except Forbidden:
+        raise
+    except PortalError as error:
+        messages.error(request, str(error))
+        return redirect("runs")
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    run = get_object_or_404(Run.objects.visible_to(actor), pk=pk)
+    context: dict[str, object] = {"run": run}
+    if run.is_calculated:
+        job = registry.named(run.job)
+        context |= job.review(run) | {
+            "review_template": job.review_template,
+            "flags": run.flags.all(),
+            "outputs": run.outputs.all(),
+            "sources": Message.objects.visible_to(actor).filter(revision__in=run.sources).order_by("name", "id"),
+            "is_outdated": facts.latest_revision() > run.revision,
+            "successor": Run.objects.filter(supersedes=run).first(),
+        }
+    return render(request, "runs/run.html", context)
+
+
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run.objects.visible_to(actor_of(request)), pk=pk)
+    response = render(request, "runs/progress.html", {"run": run})
+    if run.state not in (State.QUEUED, State.RUNNING):
+        response["HX-Refresh"] = "true"
+    return response
+
+
+@require_POST
+def publish(request: HttpRequest, pk: int) -> HttpResponse:
+    actor = actor_of(request)
+    run = get_object_or_404(Run.objects.visible_to(actor), pk=pk)
+    try:
+        running.publish(run.id, by=actor, at=timezone.now())
+        messages.success(request, "The run is published, and its messages are sent.")
+    except PortalError as error:
+        messages.error(request, str(error))
+    return redirect(run)
+
+
+def output_file(actor: Actor, pk: int, name: str) -> HttpResponseBase:
+    output = get_object_or_404(Output.objects.visible_to(actor), run=pk, name=name)
+    return downloads.attachment(output.name, archive.read(output.blob))
+
+
+def output(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
+    return output_file(actor_of(request), pk, name)
+
+
+def outputs(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """All of a run's files that this party may see."""
+    visible = Output.objects.visible_to(actor_of(request)).filter(run=pk).select_related("blob")
+    if not visible:
+        raise Http404
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as packed:
+        for each in visible:
+            packed.writestr(each.name, archive.read(each.blob))
+    return downloads.attachment(f"run-{pk}.zip", buffer.getvalue())

@@ -1,0 +1,3 @@
+from marketportal.cli import main
+
+main()

@@ -1,0 +1,25 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from apps.core.management.base import PortalCommand
+from apps.core.models import User
+from marketportal import home, supervisor
+
+
+class Command(PortalCommand):
+    help = "Runs the web server, a worker and the scheduler on 127.0.0.1."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes any free port")
+
+    def handle(self, *args: Any, port: int, **options: Any) -> None:
+        with supervisor.listen(port) as listener:
+            self.prepare()
+            supervisor.serve(listener, home.folder(), self.announce)
+
+    def prepare(self) -> None:
+        if not User.objects.exists():
+            self.say("Nobody can sign in yet. Add a user with `marketportal user NAME --party ID`.")
+
+    def announce(self, address: str) -> None:
+        self.say(f"The portal is at {address}\nCtrl-C stops it.")

@@ -1,0 +1,17 @@
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.negotiation import DefaultContentNegotiation
+
+schema = SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation)
+docs = SpectacularSwaggerSplitView.as_view(
+    url_name="api-schema", content_negotiation_class=DefaultContentNegotiation
+)
+
+urlpatterns = [
+    path("", include("apps.core.urls")),
+    path("", include("apps.exchange.urls")),
+    path("", include("apps.runs.urls")),
+    path("", include("apps.clearing.urls")),
+    path("api/schema/", schema, name="api-schema"),
+    path("api/docs/", docs, name="api-docs"),
+]
