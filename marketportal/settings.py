@@ -29,10 +29,6 @@ INSTALLED_APPS = [
     "apps.core",
     "apps.exchange",
     "apps.runs",
-    "apps.metering",
-    "apps.profiling",
-    "apps.quantity_splits",
-    "apps.clearing",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -65,9 +61,13 @@ MIDDLEWARE = [
 ROOT_URLCONF = "marketportal.urls"
 WSGI_APPLICATION = "marketportal.wsgi.application"
 
-DATABASES = {"default": env.db_url_config(env.str("DATABASE_URL", "") or EmbeddedPostgres(home.location()).url)}
+DATABASES = {
+    "default": env.db_url_config(env.str("DATABASE_URL", "") or EmbeddedPostgres(home.location()).url)
+}
 if "postgres" not in DATABASES["default"].get("ENGINE", ""):
-    raise environ.ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database: postgres://user@host/name")
+    raise environ.ImproperlyConfigured(
+        "DATABASE_URL must name a PostgreSQL database: postgres://user@host/name"
+    )
 DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 DATABASES["default"]["PORT"] = DATABASES["default"].get("PORT") or 5432
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

@@ -11,7 +11,6 @@ urlpatterns = [
     path("", include("apps.core.urls")),
     path("", include("apps.exchange.urls")),
     path("", include("apps.runs.urls")),
-    path("", include("apps.clearing.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

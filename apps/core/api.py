@@ -84,7 +84,11 @@ def answer_exception(exception: Exception, context: dict[str, Any]) -> Response 
         details = response.data if isinstance(response.data, dict) else {"detail": response.data}
         response.data = {
             "errors": [
-                {"line": None, "field": None if name in ("detail", "non_field_errors") else name, "message": str(text)}
+                {
+                    "line": None,
+                    "field": None if name in ("detail", "non_field_errors") else name,
+                    "message": str(text),
+                }
                 for name, texts in details.items()
                 for text in (texts if isinstance(texts, list) else [texts])
             ]

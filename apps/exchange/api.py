@@ -38,11 +38,25 @@ class MessageSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Message
-        fields = ("id", "name", "kind", "sender", "receiver", "status", "at", "sha256", "summary", "notes", "errors")
+        fields = (
+            "id",
+            "name",
+            "kind",
+            "sender",
+            "receiver",
+            "status",
+            "at",
+            "sha256",
+            "summary",
+            "notes",
+            "errors",
+        )
 
 
 class UploadSerializer(serializers.Serializer):
-    file = serializers.FileField(allow_empty_file=True, help_text="A table, a message, or a zip archive of them.")
+    file = serializers.FileField(
+        allow_empty_file=True, help_text="A table, a message, or a zip archive of them."
+    )
     kind = serializers.CharField(required=False, help_text="Only where the name and content don't tell.")
     as_history = serializers.BooleanField(
         default=False, help_text="For a market's staff: a message counts as received at its send time."
@@ -66,7 +80,9 @@ class Messages(generics.ListAPIView):
         responses={
             201: OpenApiResponse(MessageSerializer, "Taken"),
             200: OpenApiResponse(MessageSerializer, "Already taken: nothing changed"),
-            202: OpenApiResponse(MessageSerializer, "Large, and queued: ask for the message until its status changes"),
+            202: OpenApiResponse(
+                MessageSerializer, "Large, and queued: ask for the message until its status changes"
+            ),
             400: OpenApiResponse(api.ErrorsSerializer, "Refused"),
             401: OpenApiResponse(api.ErrorsSerializer, "No valid token"),
             403: OpenApiResponse(api.ErrorsSerializer, "Not this party's to send"),

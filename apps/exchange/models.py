@@ -44,7 +44,9 @@ class MessageQuerySet(models.QuerySet["Message"]):
         if actor.is_operator:
             return self.all()
         own = actor.party_id
-        return self.filter(Q(sender=own) | Q(receiver=own) | Q(brought_by=own) | Q(staff__overlap=actor.roles))
+        return self.filter(
+            Q(sender=own) | Q(receiver=own) | Q(brought_by=own) | Q(staff__overlap=actor.roles)
+        )
 
 
 class Message(models.Model):
@@ -84,7 +86,9 @@ class Message(models.Model):
         triggers = [
             pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete),
             pgtrigger.Protect(
-                name="verdict_is_final", operation=pgtrigger.Update, condition=~pgtrigger.Q(old__status="queued")
+                name="verdict_is_final",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__status="queued"),
             ),
         ]
 

@@ -36,7 +36,9 @@ class RunSerializer(serializers.ModelSerializer):
 
 class StartSerializer(serializers.Serializer):
     job = serializers.CharField(help_text="As for `marketportal run`, such as `gas`.")
-    options = serializers.DictField(child=serializers.CharField(), help_text='{"month": "2020-10", "stage": "1"}')
+    options = serializers.DictField(
+        child=serializers.CharField(), help_text='{"month": "2020-10", "stage": "1"}'
+    )
 
 
 class RunView(generics.GenericAPIView):

@@ -52,7 +52,9 @@ class RunList(ListPage):
 @require_POST
 def start(request: HttpRequest, job: str) -> HttpResponse:
     try:
-        return redirect(running.start(registry.named(job), request.POST, by=actor_of(request), at=timezone.now()))
+        return redirect(
+            running.start(registry.named(job), request.POST, by=actor_of(request), at=timezone.now())
+        )
     except Forbidden:
         raise
     except PortalError as error:
@@ -70,7 +72,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             "review_template": job.review_template,
             "flags": run.flags.all(),
             "outputs": run.outputs.all(),
-            "sources": Message.objects.visible_to(actor).filter(revision__in=run.sources).order_by("name", "id"),
+            "sources": Message.objects.visible_to(actor)
+            .filter(revision__in=run.sources)
+            .order_by("name", "id"),
             "is_outdated": facts.latest_revision() > run.revision,
             "successor": Run.objects.filter(supersedes=run).first(),
         }

@@ -16,7 +16,9 @@ class Actor:
     is_operator: bool = False
 
     def __str__(self) -> str:
-        return self.party.id if self.party else "the operator" if self.is_operator else "a user without a party"
+        return (
+            self.party.id if self.party else "the operator" if self.is_operator else "a user without a party"
+        )
 
     @property
     def party_id(self) -> str:

@@ -65,7 +65,9 @@ class FactQuerySet(models.QuerySet):
 class Fact(models.Model):
     # Without index or foreign key check: either would slow a load of millions of rows, and a revision is
     # made in the same transaction and never deleted.
-    added = models.ForeignKey(Revision, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False)
+    added = models.ForeignKey(
+        Revision, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
     retired = models.ForeignKey(
         Revision, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False, null=True
     )

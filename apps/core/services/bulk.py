@@ -11,7 +11,12 @@ from django.db import connection, models
 
 BATCH_ROWS = 200_000
 ANALYZE_FROM_ROWS = 10_000
-_ARROW_TYPES = {"BooleanField": pa.bool_(), "DateField": pa.date32(), "CharField": pa.string(), "TextField": pa.string()}
+_ARROW_TYPES = {
+    "BooleanField": pa.bool_(),
+    "DateField": pa.date32(),
+    "CharField": pa.string(),
+    "TextField": pa.string(),
+}
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:
@@ -72,7 +77,9 @@ def insert(model: type[models.Model], rows: pd.DataFrame) -> None:
     columns = ", ".join(connection.ops.quote_name(name) for name in rows.columns)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         for start in range(0, len(rows), BATCH_ROWS):
-            batch = pa.Table.from_pandas(rows.iloc[start : start + BATCH_ROWS], preserve_index=False, nthreads=1)
+            batch = pa.Table.from_pandas(
+                rows.iloc[start : start + BATCH_ROWS], preserve_index=False, nthreads=1
+            )
             buffer = io.BytesIO()
             pyarrow.csv.write_csv(batch.cast(schema), buffer, pyarrow.csv.WriteOptions(include_header=False))
             buffer.seek(0)

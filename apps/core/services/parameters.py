@@ -34,7 +34,9 @@ class Parameters:
     """The parameters as they stood at a revision, or as they stand. Remembers what it was asked."""
 
     def __init__(self, revision: int | None = None) -> None:
-        rows = ParameterValue.objects.current() if revision is None else ParameterValue.objects.as_of(revision)
+        rows = (
+            ParameterValue.objects.current() if revision is None else ParameterValue.objects.as_of(revision)
+        )
         self._values = list(rows.order_by("-valid_from").values_list("name", "valid_from", "value"))
         self.used: dict[str, list[str]] = {}
 
@@ -82,7 +84,10 @@ def clean(parameter: Parameter, text: str) -> str:
 
 def whole(low: int, high: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?", text) or not low <= int(re.split("[.,]", text)[0]) <= high:
+        if (
+            not re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?", text)
+            or not low <= int(re.split("[.,]", text)[0]) <= high
+        ):
             raise ValueError(f"{quoted(text)} is not a whole number from {low} to {high}.")
         return int(re.split("[.,]", text)[0])
 
@@ -93,7 +98,9 @@ def decimal(places: int, high: int) -> Callable[[str], Decimal]:
     def parse(text: str) -> Decimal:
         written = re.sub(r"\s", "", text).replace(",", ".")
         if not re.fullmatch(rf"[0-9]{{1,12}}(\.[0-9]{{1,{places}}})?", written) or Decimal(written) > high:
-            raise ValueError(f"{quoted(text)} is not a number from 0 to {high} with {places} decimals at most.")
+            raise ValueError(
+                f"{quoted(text)} is not a number from 0 to {high} with {places} decimals at most."
+            )
         return Decimal(written)
 
     return parse

@@ -46,7 +46,13 @@ def actor_for_token(secret: str) -> Actor | None:
 
 @transaction.atomic
 def save_user(
-    username: str, *, password: str | None, party: Party | None, level: int, email: str = "", operator: bool = False
+    username: str,
+    *,
+    password: str | None,
+    party: Party | None,
+    level: int,
+    email: str = "",
+    operator: bool = False,
 ) -> User:
     """Adds a user, or gives an existing one another party or password."""
     user = User.objects.filter(username=username).first() or User(username=username)

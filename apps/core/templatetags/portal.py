@@ -21,7 +21,9 @@ def _grouped(value: int | None, places: int) -> str:
     if value is None:
         return ""
     whole, point, fraction = amounts.fixed(abs(value), places).partition(".")
-    return f"{'-' if value < 0 else ''}{int(whole):,}{point}{fraction}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+    return f"{'-' if value < 0 else ''}{int(whole):,}{point}{fraction}".replace(
+        ",", "\N{NARROW NO-BREAK SPACE}"
+    )
 
 
 @register.filter

@@ -59,7 +59,9 @@ def find_table(data: bytes, names: Sequence[str], findings: Findings) -> tuple[S
     """The sheet that has those columns, and its header row."""
     candidates = [(*sheet.header(names), sheet) for sheet in sheets(data, findings)]
     score, header, sheet = max(candidates, key=lambda each: each[0], default=(0, (1, []), None))
-    if sheet is None or not any(any(cell.strip() for cell in row) for *_, each in candidates for _, row in each.top):
+    if sheet is None or not any(
+        any(cell.strip() for cell in row) for *_, each in candidates for _, row in each.top
+    ):
         raise refusal(f"The file is empty. It needs the columns {listed(names, most=30)}.")
     if not score:
         raise refusal(f"No header row was found. It needs the columns {listed(names, most=30)}.", 1)
@@ -122,7 +124,9 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
     try:
         for sheet in (values, formulas):
             sheet.reset_dimensions()  # some writers state a size that is too small
-        for number, (row, sources) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        for number, (row, sources) in enumerate(
+            zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1
+        ):
             if number > limits.TABLE_ROWS:
                 raise too_large("The number of rows", f"{limits.TABLE_ROWS:,}")
             cells = []

@@ -124,7 +124,9 @@ class Number(Field):
         readings = self._strict(text) if style.strict else self._lenient(text, style)
         possible = [value for value in readings if self.low <= value <= self.high]
         if not possible:
-            raise ValueError(f"{quoted(text)} is not between {self.low} and {self.high} {self.unit}".strip() + ".")
+            raise ValueError(
+                f"{quoted(text)} is not between {self.low} and {self.high} {self.unit}".strip() + "."
+            )
         if len(possible) > 1:
             raise ValueError(
                 f"{quoted(text)} could be {possible[0]} or {possible[1]}, and the file's other numbers don't "
@@ -174,7 +176,9 @@ class Day(Field):
 
     def parse(self, text: str, style: Style) -> date:
         if style.strict and not re.fullmatch(r"[0-9]{8}", text):
-            raise ValueError(f"{quoted(text)} is not in the date format aaaammjj, like 20201031 (Gas Code 6.2.1).")
+            raise ValueError(
+                f"{quoted(text)} is not in the date format aaaammjj, like 20201031 (Gas Code 6.2.1)."
+            )
         return spelling.read_date(text, style)
 
     def write(self, value: date) -> str:
@@ -190,7 +194,9 @@ class Day(Field):
 class Month(Field):
     def parse(self, text: str, style: Style) -> date:
         if not re.fullmatch(r"[0-9]{4}(0[1-9]|1[0-2])", text):
-            raise ValueError(f"{quoted(text)} is not in the date format aaaamm, like 202010 (Gas Code 6.2.1).")
+            raise ValueError(
+                f"{quoted(text)} is not in the date format aaaamm, like 202010 (Gas Code 6.2.1)."
+            )
         return spelling.make_date(text, int(text[:4]), int(text[4:]), 1)
 
     def write(self, value: date) -> str:

@@ -79,12 +79,19 @@ class Layout:
         digits = {"month": "[0-9]{6}", "sent_on": "[0-9]{8}"}
         parts = re.split(r"\{(\w+)\}", self.file_name)
         return re.compile(
-            "".join(f"(?P<{part}>{digits.get(part, '.+')})" if at % 2 else re.escape(part) for at, part in enumerate(parts)),
+            "".join(
+                f"(?P<{part}>{digits.get(part, '.+')})" if at % 2 else re.escape(part)
+                for at, part in enumerate(parts)
+            ),
             re.IGNORECASE,
         )
 
     def name_for(self, header: Mapping[str, Any]) -> str:
-        written = {item.key: item.field.write(header[item.key]) for item in self.header if item.key in self.name_pattern.groupindex}
+        written = {
+            item.key: item.field.write(header[item.key])
+            for item in self.header
+            if item.key in self.name_pattern.groupindex
+        }
         return self.file_name.format_map(written or {key: f"{value:%Y%m}" for key, value in header.items()})
 
     def label(self, key: str) -> str:
@@ -117,12 +124,16 @@ class Layout:
             return None
         return Content(_parse(line, cells, self.header, Findings(), resolve=False))
 
-    def write(self, header: Mapping[str, Any], rows: Iterable[Sequence[Any]], *, at: datetime) -> tuple[str, bytes]:
+    def write(
+        self, header: Mapping[str, Any], rows: Iterable[Sequence[Any]], *, at: datetime
+    ) -> tuple[str, bytes]:
         """The file's name and bytes."""
         sent = calendar.local(at)
         values = {"sent_on": sent.date(), "sent_time": sent.time(), **header}
         name = self.name_for(values)
-        records = [_written([{"message_id": name, **values}.get(item.key) for item in self.header], self.header)]
+        records = [
+            _written([{"message_id": name, **values}.get(item.key) for item in self.header], self.header)
+        ]
         records += [_written(row, self.rows) for row in rows]
         return name, _joined(record for record in records if record)
 
@@ -133,7 +144,9 @@ class Layout:
 
 
 def _written(values: Sequence[Any], items: Sequence[Item]) -> list[str]:
-    return ["" if value is None else item.field.write(value) for value, item in zip(values, items, strict=True)]
+    return [
+        "" if value is None else item.field.write(value) for value, item in zip(values, items, strict=True)
+    ]
 
 
 def _joined(records: Iterable[list[str]]) -> bytes:
@@ -146,17 +159,26 @@ def _records(data: bytes, findings: Findings) -> Iterator[tuple[int, list[str]]]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise refusal("A message is a CSV file, and this is a workbook (Gas Code 6.2.1).")
     for number, line in enumerate(text.lines(data, findings), 1):
-        cells = [cell.strip() for cell in next(csv.reader([line.strip()], delimiter=";", skipinitialspace=True), [])]
+        cells = [
+            cell.strip()
+            for cell in next(csv.reader([line.strip()], delimiter=";", skipinitialspace=True), [])
+        ]
         if any(cells) and not cells[0].startswith("#"):
             yield number, cells
 
 
-def _parse(line: int, cells: list[str], items: Sequence[Item], findings: Findings, *, resolve: bool = True) -> Record:
+def _parse(
+    line: int, cells: list[str], items: Sequence[Item], findings: Findings, *, resolve: bool = True
+) -> Record:
     record = Record(line, {})
     filled = max(at for at, cell in enumerate(cells) if cell) + 1
     least = max((at + 1 for at, item in enumerate(items) if not item.may_be_empty), default=0)
-    if filled == 1 < least and (others := [name for mark, name in _OTHER_SEPARATORS.items() if mark in cells[0]]):
-        findings.add(line, None, f"The fields are separated by {others[0]}. The separator is ';' (Gas Code 6.2.1).")
+    if filled == 1 < least and (
+        others := [name for mark, name in _OTHER_SEPARATORS.items() if mark in cells[0]]
+    ):
+        findings.add(
+            line, None, f"The fields are separated by {others[0]}. The separator is ';' (Gas Code 6.2.1)."
+        )
         return record
     if filled > len(items) or len(cells) < least:
         expected = f"{count(len(items), 'field')}: {listed((item.label for item in items), most=40)}"

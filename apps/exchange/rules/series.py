@@ -52,7 +52,9 @@ HOUR = Item("hour", "Heure du Jour", GasHour())
 def hours_between(first: Slot, last: Slot) -> list[Slot]:
     """Both ends included."""
     days = calendar.days(first[0], last[0] + calendar.DAY)
-    return [(day, h) for day in days for h in range(1, gasdays.hours_in(day) + 1) if first <= (day, h) <= last]
+    return [
+        (day, h) for day in days for h in range(1, gasdays.hours_in(day) + 1) if first <= (day, h) <= last
+    ]
 
 
 def every_hour(content: Content, findings: Findings) -> None:
@@ -62,7 +64,9 @@ def every_hour(content: Content, findings: Findings) -> None:
 
 def every_day(content: Content, findings: Findings) -> None:
     if month := month_of(content):
-        cover(content, [(day, 0) for day in gasdays.GasMonth(month).days], calendar.month_name(month), findings)
+        cover(
+            content, [(day, 0) for day in gasdays.GasMonth(month).days], calendar.month_name(month), findings
+        )
 
 
 def cover(content: Content, slots: Sequence[Slot], period: str, findings: Findings) -> None:
@@ -112,7 +116,9 @@ def _report_gaps(
             hours = [hour for _, hour in stretch]
             span = listed(hours) if len(hours) < 3 else f"{first_hour} to {last_hour}"
             gap = f"hour {span} is" if len(hours) == 1 else f"hours {span} are"
-            report(line, f"{day_name(first_day)} has {gasdays.hours_in(first_day)} gas hours, and {gap} missing.")
+            report(
+                line, f"{day_name(first_day)} has {gasdays.hours_in(first_day)} gas hours, and {gap} missing."
+            )
         else:
             span = f"hour {first_hour} of {day_name(first_day)} to hour {last_hour} of {day_name(last_day)}"
             report(line, f"The rows from {span} are missing.")

@@ -19,8 +19,12 @@ _OTHER_MARK = {".": ",", ",": "."}
 _MIDNIGHT = re.compile(r"[T\s]+(0?0:00(:00(\.0+)?)?|12:00(:00)?\s*[AaPp][Mm]|0?6:00(:00)?)(Z|\+0[012]:?00)?$")
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])\s?([0-9]{1,2})\2\s?([0-9]{4}|[0-9]{2})")
-_DAY_NAME_YEAR = re.compile(r"(?P<day>[0-9]{1,2})(?:er|st|nd|rd|th|\.)?[-\s]+(?P<month>[^\W\d]+)\.?,?[-\s]+(?P<year>[0-9]{4}|[0-9]{2})")
-_NAME_DAY_YEAR = re.compile(r"(?P<month>[^\W\d]+)\.?\s+(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?,?\s+(?P<year>[0-9]{4})")
+_DAY_NAME_YEAR = re.compile(
+    r"(?P<day>[0-9]{1,2})(?:er|st|nd|rd|th|\.)?[-\s]+(?P<month>[^\W\d]+)\.?,?[-\s]+(?P<year>[0-9]{4}|[0-9]{2})"
+)
+_NAME_DAY_YEAR = re.compile(
+    r"(?P<month>[^\W\d]+)\.?\s+(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?,?\s+(?P<year>[0-9]{4})"
+)
 _MONTHS = (
     [name.lower() for name in MONTH_NAMES],
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre".split(),  # noqa: SIM905

@@ -79,7 +79,9 @@ def read(data: bytes, columns: Sequence[Column], findings: Findings) -> Table:
     mapper = {pa.int64(): pd.Int64Dtype()}.get
     whole = pa.table(typed)
     good = whole.filter(~bad) if bad.any() else whole
-    return Table(*(part.to_pandas(types_mapper=mapper, date_as_object=False) for part in (good, whole.filter(bad))))
+    return Table(
+        *(part.to_pandas(types_mapper=mapper, date_as_object=False) for part in (good, whole.filter(bad)))
+    )
 
 
 def _positions(header: cells.Row, columns: Sequence[Column], findings: Findings) -> dict[str, int]:
@@ -96,7 +98,9 @@ def _positions(header: cells.Row, columns: Sequence[Column], findings: Findings)
             present = listed((quoted(title) for title in titles if title.strip()), most=30)
             findings.add(line, column.name, f"The column is missing. The header has {present}.")
     findings.check()
-    if unknown := [quoted(title) for at, title in enumerate(titles) if found[at] and at not in positions.values()]:
+    if unknown := [
+        quoted(title) for at, title in enumerate(titles) if found[at] and at not in positions.values()
+    ]:
         findings.note(f"Columns that this table doesn't have were left out: {listed(unknown)}.")
     return positions
 
@@ -114,10 +118,14 @@ def _collect(
         for name, at in positions.items():
             texts = pa.array([row[at] for _, row in batch], pa.string())
             chunks[name].append(pc.utf8_trim_whitespace(texts).dictionary_encode())
-    return np.concatenate(lines), {name: pa.chunked_array(chunks.pop(name)).combine_chunks() for name in positions}
+    return np.concatenate(lines), {
+        name: pa.chunked_array(chunks.pop(name)).combine_chunks() for name in positions
+    }
 
 
-def _usable(rows: Iterator[cells.Row], titles: list[str], width: int, findings: Findings) -> Iterator[cells.Row]:
+def _usable(
+    rows: Iterator[cells.Row], titles: list[str], width: int, findings: Findings
+) -> Iterator[cells.Row]:
     for number, (line, row) in enumerate(rows, 1):
         if number > limits.TABLE_ROWS:
             raise too_large("The number of rows", f"{limits.TABLE_ROWS:,}")
@@ -155,7 +163,9 @@ def _styles(
     styles = {}
     for column in columns:
         own = marks.get(column.name) or file_marks
-        unproven_comma = not any(marks.values()) and any("," in text for text in distinct.get(column.name, []))
+        unproven_comma = not any(marks.values()) and any(
+            "," in text for text in distinct.get(column.name, [])
+        )
         mark = next(iter(own)) if len(own) == 1 and not unproven_comma else None
         styles[column.name] = Style(decimal_mark=mark, day_first=day_first)
     return styles

@@ -38,7 +38,9 @@ def _code_page(data: bytes) -> str:
     General detectors need more text than the few accented names that a table has.
     """
     accents = data.translate(None, bytes(range(128)))[:10_000]
-    return max(_CODE_PAGES, key=lambda page: sum(letter in _LIKELY for letter in accents.decode(page, "replace")))
+    return max(
+        _CODE_PAGES, key=lambda page: sum(letter in _LIKELY for letter in accents.decode(page, "replace"))
+    )
 
 
 def lines(data: bytes, findings: Findings) -> Iterator[str]:
@@ -63,7 +65,9 @@ def lines(data: bytes, findings: Findings) -> Iterator[str]:
                 line = unicodedata.normalize("NFC", line).translate(_INVISIBLE)
             yield line.removesuffix("\x1a")
     except UnicodeError:
-        raise refusal("The file starts as Unicode text, but is damaged or cut short. Save it again.") from None
+        raise refusal(
+            "The file starts as Unicode text, but is damaged or cut short. Save it again."
+        ) from None
 
 
 def simplified(text: str) -> str:

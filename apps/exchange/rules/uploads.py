@@ -84,7 +84,11 @@ def _members(upload: Upload) -> list[Upload]:
         archive = zipfile.ZipFile(io.BytesIO(upload.read()))
     except _ZIP_FAULTS:
         raise refusal("This zip archive is damaged or cut short.") from None
-    members = [each for each in archive.infolist() if each.filename[-1:] not in "/\\" and not is_litter(each.filename)]
+    members = [
+        each
+        for each in archive.infolist()
+        if each.filename[-1:] not in "/\\" and not is_litter(each.filename)
+    ]
     if not members:
         raise refusal("This zip archive holds no files.")
     if len(members) > limits.ZIP_MEMBERS:

@@ -33,8 +33,12 @@ def store_parties(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
             receipt.findings.add(row.line, "id", f"Line {earlier} has the same id, in another letter case.")
         elif (party.name, sorted(party.roles)) == (row.name, sorted(roles)):
             counts.unchanged += 1
-        elif foreign := _outside(receipt.by, (set(roles) ^ set(party.roles) or set(roles)) - SHARED_ROLES, "_"):
-            raise Forbidden(f"Line {row.line}: {receipt.by} doesn't keep the parties with role {listed(foreign)}.")
+        elif foreign := _outside(
+            receipt.by, (set(roles) ^ set(party.roles) or set(roles)) - SHARED_ROLES, "_"
+        ):
+            raise Forbidden(
+                f"Line {row.line}: {receipt.by} doesn't keep the parties with role {listed(foreign)}."
+            )
         else:
             counts.added += not party.name
             counts.corrected += bool(party.name)
@@ -63,7 +67,9 @@ def store_parameters(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         except ValueError as error:
             receipt.findings.add(row.line, "value", str(error))
     repeated = rows[rows.duplicated(["name", "valid_from"])]
-    receipt.findings.add_rows(repeated, "name", lambda row: f"An earlier line sets {row.name} from the same day.")
+    receipt.findings.add_rows(
+        repeated, "name", lambda row: f"An earlier line sets {row.name} from the same day."
+    )
     return tables.merge(ParameterValue, rows, ["name", "valid_from"], receipt)
 
 

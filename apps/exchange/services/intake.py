@@ -70,7 +70,11 @@ def receive(
     by.require(Level.EDITOR, "send files")
     arrivals = sorted(
         (_arrival(upload, kind) for upload in unpacked(uploads)),
-        key=lambda each: (each.sent_at is not None, each.sent_at or at, each.kind.position if each.kind else 10**6),
+        key=lambda each: (
+            each.sent_at is not None,
+            each.sent_at or at,
+            each.kind.position if each.kind else 10**6,
+        ),
     )
     # A correction must not overtake the file that it corrects.
     queue = may_queue and (
@@ -138,7 +142,9 @@ def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     try:
         with transaction.atomic():
             revision = facts.open_revision(message.name, by=by, at=message.at)
-            receipt = Receipt(message.name, by, message.at, revision, by.has_role(*kind.staff), sender=message.sender_id)
+            receipt = Receipt(
+                message.name, by, message.at, revision, by.has_role(*kind.staff), sender=message.sender_id
+            )
             message.summary = kind.take(data, receipt)
     except (Refused, Forbidden) as fault:
         if receipt and isinstance(fault, Refused):

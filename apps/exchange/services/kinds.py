@@ -81,7 +81,9 @@ def everything() -> list[Kind]:
 
 def named(name: str) -> Kind:
     if name.lower() not in _kinds:
-        raise PortalError(f"There is no kind {quoted(name)}. The kinds are {listed(sorted(_kinds), most=200)}.")
+        raise PortalError(
+            f"There is no kind {quoted(name)}. The kinds are {listed(sorted(_kinds), most=200)}."
+        )
     return _kinds[name.lower()]
 
 
@@ -95,7 +97,11 @@ def identify(upload: Upload) -> Kind:
     best = [name for name, score in scores.items() if score == max(scores.values()) > 0]
     if len(best) == 1:
         return _kinds[best[0]]
-    doubt = f"It could be {listed(best, conjunction='or')}" if best else "Neither its name nor its content says what this file is"
+    doubt = (
+        f"It could be {listed(best, conjunction='or')}"
+        if best
+        else "Neither its name nor its content says what this file is"
+    )
     raise refusal(
         f"{doubt}. Name a table after its kind, like gas_points.csv, and a message as its rulebook does, "
         "or state the kind (--as)."

@@ -26,17 +26,23 @@ class MessageKind(Kind):
         if messages.MESSAGE_ID in self.layout.header:
             return 1000 * self.has_name(messages.first_field(head))
         content = self.layout.peek(head)
-        return len(self.layout.header) * (content is not None and len(content.header.values) == len(self.layout.header))
+        return len(self.layout.header) * (
+            content is not None and len(content.header.values) == len(self.layout.header)
+        )
 
     def sent_at(self, head: bytes) -> datetime | None:
         content = self.layout.peek(head)
-        return content.sent_at if content and {"sent_on", "sent_time"} <= content.header.values.keys() else None
+        return (
+            content.sent_at if content and {"sent_on", "sent_time"} <= content.header.values.keys() else None
+        )
 
     def take(self, data: bytes, receipt: Receipt) -> str:
         content = self.layout.read(data, receipt.findings)
         header = content.header.values
         if not receipt.is_staff and header.get("sender", receipt.by.party_id) != receipt.by.party_id:
-            raise Forbidden(f"This message is from {header['sender']}, so it is not for {receipt.by} to send.")
+            raise Forbidden(
+                f"This message is from {header['sender']}, so it is not for {receipt.by} to send."
+            )
         receipt.sender, receipt.receiver = header.get("sender", receipt.sender), header.get("receiver")
         receipt.period = header.get("month")
         if header and self.layout.name_pattern.groupindex.keys() <= header.keys():
@@ -49,7 +55,10 @@ class MessageKind(Kind):
 
     def _check_names(self, content: Content, receipt: Receipt) -> None:
         """A name and a header that disagree mean a copied file that was only half edited."""
-        stated = {"The file is named": receipt.name, "The Message ID is": content.header.values.get("message_id", "")}
+        stated = {
+            "The file is named": receipt.name,
+            "The Message ID is": content.header.values.get("message_id", ""),
+        }
         for what, name in stated.items():
             if match := self.layout.name_pattern.fullmatch(name):
                 # The day in a name is when the file was made, which need not be when it was sent.
@@ -57,13 +66,18 @@ class MessageKind(Kind):
                 if made := match.groupdict().get("sent_on"):
                     ours = ours.replace(f"_{content['sent_on']:%Y%m%d}", f"_{made}")
                 if ours.lower() != name.lower():
-                    message = f"{what} {quoted(name, 120)}, but the header's fields are those of {receipt.subject}."
+                    message = (
+                        f"{what} {quoted(name, 120)}, but the header's fields are those of {receipt.subject}."
+                    )
                     receipt.findings.add(content.header.line, self._differing(match, content), message)
                     return
 
     def _differing(self, match: Any, content: Content) -> str | None:
         for item in self.layout.header:
-            if item.key in match.groupdict() and match[item.key].lower() != item.field.write(content[item.key]).lower():
+            if (
+                item.key in match.groupdict()
+                and match[item.key].lower() != item.field.write(content[item.key]).lower()
+            ):
                 return item.label
         return None
 

@@ -16,4 +16,6 @@ def party(*roles: Role, **aliases: Role) -> Reference:
                 known.setdefault(alias.upper(), holders[0])
         return {given: known[given.upper()] for given in ids if given.upper() in known}
 
-    return Reference(find, f"a {listed((role.label for role in roles), conjunction='or')} in the parties table")
+    return Reference(
+        find, f"a {listed((role.label for role in roles), conjunction='or')} in the parties table"
+    )

@@ -21,7 +21,11 @@ from apps.exchange.services.kinds import Kind, Receipt
 Check = Callable[[pd.DataFrame, Receipt], None]
 
 WITHDRAWN = Column(
-    "withdrawn", fields.YesNo(), "1 takes back the stored row with this key.", may_be_absent=True, default=False
+    "withdrawn",
+    fields.YesNo(),
+    "1 takes back the stored row with this key.",
+    may_be_absent=True,
+    default=False,
 )
 
 
@@ -91,7 +95,9 @@ class TableKind(Kind):
             frame = frame.sort_values([paths[name] for name in self.key])
         for start in range(0, len(frame), tables.BATCH_ROWS):
             batch = frame.iloc[start : start + tables.BATCH_ROWS]
-            yield from map(list, zip(*(_exported(batch[paths[c.name]], c.field) for c in columns), strict=True))
+            yield from map(
+                list, zip(*(_exported(batch[paths[c.name]], c.field) for c in columns), strict=True)
+            )
 
     def blank(self) -> bytes:
         return sheets.as_csv(self.header, [])

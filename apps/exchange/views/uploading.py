@@ -40,7 +40,11 @@ def delivery(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     found = get_object_or_404(Delivery.objects.visible_to(actor), pk=pk)
     messages = Message.objects.visible_to(actor).in_bulk([entry["message"] for entry in found.entries])
-    rows = [entry | {"message": messages[entry["message"]]} for entry in found.entries if entry["message"] in messages]
+    rows = [
+        entry | {"message": messages[entry["message"]]}
+        for entry in found.entries
+        if entry["message"] in messages
+    ]
     for row in rows:
         row["state"] = "already taken" if row["known"] else row["message"].status
     tally = Counter(row["state"] for row in rows)

@@ -30,10 +30,17 @@ def create(job: Job, options: Mapping[str, Any], *, by: Actor, at: datetime) -> 
     by.require(Level.EDITOR, f"start a {job.name} run", job.staff)
     form = job.form(options)
     if not form.is_valid():
-        raise PortalError(" ".join(f"{name}: {error}" for name, errors in form.errors.items() for error in errors))
+        raise PortalError(
+            " ".join(f"{name}: {error}" for name, errors in form.errors.items() for error in errors)
+        )
     order = job.order(form.cleaned_data, at)
     return Run.objects.create(
-        job=job.name, staff=job.staff, revision=facts.latest_revision(), created_at=at, created_by=by.user, **vars(order)
+        job=job.name,
+        staff=job.staff,
+        revision=facts.latest_revision(),
+        created_at=at,
+        created_by=by.user,
+        **vars(order),
     )
 
 
@@ -63,7 +70,9 @@ def _attempt(run: Run, progress: Progress) -> None:
     stored.update(state=State.RUNNING, attempts=run.attempts + 1)
     try:
         if run.attempts >= MOST_ATTEMPTS:
-            raise PortalError(f"The calculation was interrupted {MOST_ATTEMPTS} times. Check the worker's memory.")
+            raise PortalError(
+                f"The calculation was interrupted {MOST_ATTEMPTS} times. Check the worker's memory."
+            )
         calculation = _calculation(run, report)
         report(95, "Storing the results")
         _store(run, calculation)
@@ -73,7 +82,9 @@ def _attempt(run: Run, progress: Progress) -> None:
         raise  # the scheduler queues the run again
     except Exception:
         logger.exception("%s failed.", run)
-        stored.update(state=State.FAILED, error="The portal failed during the calculation. Its log has the cause.")
+        stored.update(
+            state=State.FAILED, error="The portal failed during the calculation. Its log has the cause."
+        )
     except (KeyboardInterrupt, SystemExit):
         if progress is not _quietly:  # somebody was watching, and stopped it
             stored.unfinished().update(state=State.FAILED, error="The command was stopped.")
@@ -93,11 +104,17 @@ def _store(run: Run, calculation: Calculation) -> None:
         Output(run=run, name=file.name, blob=archive.keep(file.data), audience=list(file.audience))
         for file in calculation.files
     )
-    Flag.objects.bulk_create(Flag(run=run, **vars(each) | {"audience": list(each.audience)}) for each in calculation.flags)
+    Flag.objects.bulk_create(
+        Flag(run=run, **vars(each) | {"audience": list(each.audience)}) for each in calculation.flags
+    )
     for model, rows in groupby(calculation.results, key=type):
         model.objects.bulk_create(rows)
     Run.objects.filter(id=run.id).update(
-        state=State.REVIEW, percent=100, step="", sources=sorted(calculation.sources), parameters=calculation.parameters
+        state=State.REVIEW,
+        percent=100,
+        step="",
+        sources=sorted(calculation.sources),
+        parameters=calculation.parameters,
     )
 
 
@@ -112,7 +129,9 @@ def publish(run_id: int, *, by: Actor, at: datetime) -> Run:
         return run
     if run.state != State.REVIEW:
         raise PortalError(f"{run} has no results to publish: it is {run.get_state_display()}.")
-    run.supersedes = Run.objects.published().filter(job=run.job, period=run.period, variant=run.variant).first()
+    run.supersedes = (
+        Run.objects.published().filter(job=run.job, period=run.period, variant=run.variant).first()
+    )
     if run.supersedes and run.supersedes.id > run.id:
         raise PortalError(f"{run.supersedes} is newer and already published. Start a new run.")
     registry.named(run.job).publish(run, at)

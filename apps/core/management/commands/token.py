@@ -17,7 +17,9 @@ class Command(PortalCommand):
         parser.add_argument("--level", choices=Level.labels, default="approver", help="default: approver")
         parser.add_argument("--revoke", metavar="TOKEN", help="a token, or its first 8 characters")
 
-    def handle(self, *args: Any, party: str, label: str, level: str, revoke: str | None, **options: Any) -> None:
+    def handle(
+        self, *args: Any, party: str, label: str, level: str, revoke: str | None, **options: Any
+    ) -> None:
         owner = parties.find(party)
         if revoke:
             parties.revoke_token(owner, revoke, at=timezone.now())

@@ -17,7 +17,9 @@ class Command(PortalCommand):
         parser.add_argument("--level", choices=Level.labels, default="approver", help="default: approver")
         parser.add_argument("--email", default="")
         parser.add_argument("--operator", action="store_true", help="may see and load everything")
-        parser.add_argument("--new-password", action="store_true", help="replaces an existing user's password")
+        parser.add_argument(
+            "--new-password", action="store_true", help="replaces an existing user's password"
+        )
 
     def handle(self, *args: Any, name: str, party: str | None, level: str, **options: Any) -> None:
         is_new = not User.objects.filter(username=name).exists()

@@ -22,7 +22,9 @@ class Command(PortalCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
         parser.add_argument("--check", action="store_true", help="give the verdicts and store nothing")
-        parser.add_argument("--as", dest="kind", metavar="KIND", help="the kind of every file, whatever its name")
+        parser.add_argument(
+            "--as", dest="kind", metavar="KIND", help="the kind of every file, whatever its name"
+        )
 
     def handle(self, *args: Any, paths: list[Path], check: bool, kind: str | None, **options: Any) -> None:
         stated = kinds.named(kind) if kind else None
@@ -31,8 +33,14 @@ class Command(PortalCommand):
         tally: Counter[str] = Counter()
         # A check loads for real and then undoes it, so that each file meets those before it.
         with transaction.atomic() if check else nullcontext():
-            for verdict in intake.receive(uploads, by=OPERATOR, at=timezone.now(), kind=stated, as_history=True):
-                outcome = "refused" if verdict.failed else verdict.outcome.replace("taken", "passed" if check else "taken")
+            for verdict in intake.receive(
+                uploads, by=OPERATOR, at=timezone.now(), kind=stated, as_history=True
+            ):
+                outcome = (
+                    "refused"
+                    if verdict.failed
+                    else verdict.outcome.replace("taken", "passed" if check else "taken")
+                )
                 tally[outcome] += 1
                 self._report(verdict, outcome)
             if check:
@@ -59,7 +67,9 @@ def _files(path: Path) -> Iterator[Path]:
         yield path
     elif not path.is_dir():
         raise PortalError(f"{path}: there is no such file or folder.")
-    elif found := [each for each in path.rglob("*") if each.is_file() and not is_litter(str(each.relative_to(path)))]:
+    elif found := [
+        each for each in path.rglob("*") if each.is_file() and not is_litter(str(each.relative_to(path)))
+    ]:
         yield from sorted(found)
     else:
         raise PortalError(f"{path}: the folder holds no files.")

@@ -21,14 +21,18 @@ class Command(PortalCommand):
         for job in registry.everything():
             own = jobs.add_parser(job.name, help=job.help, description=job.help)
             for name, field in job.form.base_fields.items():
-                own.add_argument(f"--{name.replace('_', '-')}", required=field.required, help=str(field.help_text))
+                own.add_argument(
+                    f"--{name.replace('_', '-')}", required=field.required, help=str(field.help_text)
+                )
             own.add_argument("--out", type=Path, required=True, metavar="DIR")
             own.add_argument("--publish", action="store_true", help="make it binding, and send its messages")
 
     def handle(self, *args: Any, job: str, out: Path, publish: bool, **options: Any) -> None:
         out.mkdir(parents=True, exist_ok=True)
         run = running.create(registry.named(job), options, by=OPERATOR, at=timezone.now())
-        run = running.calculate(run.id, lambda percent, step: self.progress(f"{percent:3}% {step}"), wait=True)
+        run = running.calculate(
+            run.id, lambda percent, step: self.progress(f"{percent:3}% {step}"), wait=True
+        )
         if run.state == State.FAILED:
             raise PortalError(f"{run} was refused.\n{run.error}")
         _write(run, out)
@@ -44,7 +48,9 @@ def _write(run: Run, folder: Path) -> None:
     """Also removes an untouched file that an earlier run of the period left, and that this one lacks."""
     outputs = list(run.outputs.select_related("blob"))
     earlier = Output.objects.filter(run__job=run.job, run__period=run.period)
-    for name, digest in earlier.exclude(name__in=[each.name for each in outputs]).values_list("name", "blob_id"):
+    for name, digest in earlier.exclude(name__in=[each.name for each in outputs]).values_list(
+        "name", "blob_id"
+    ):
         if (folder / name).is_file() and archive.digest((folder / name).read_bytes()) == digest:
             (folder / name).unlink()
     for output in outputs:
