@@ -18,7 +18,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import psycopg2
 
@@ -32,8 +31,9 @@ class StartError(Exception):
 
 
 class EmbeddedPostgres:
-    def __init__(self, home: Path) -> None:
+    def __init__(self, home: Path, *, durable: bool = True) -> None:
         self.home = home
+        self.durable = durable  # data that will be thrown away need not wait for the disk
         self.data = home / "postgres"
         self.log = home / "postgres.log"
         # A socket's path is limited to about 100 bytes, which the home folder may exceed.
@@ -44,8 +44,10 @@ class EmbeddedPostgres:
         self.account = pwd.getpwnam("nobody") if os.geteuid() == 0 else None
 
     @property
-    def url(self) -> str:
-        return f"postgres://{ROLE}@{quote(str(self.sockets), safe='')}/postgres"
+    def settings(self) -> dict[str, str]:
+        """The server as an entry of Django's DATABASES."""
+        engine = "django.db.backends.postgresql"
+        return {"ENGINE": engine, "HOST": str(self.sockets), "USER": ROLE, "NAME": "postgres"}
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -92,7 +94,15 @@ class EmbeddedPostgres:
             if version != MAJOR_VERSION:
                 raise StartError(f"{self.data} is from PostgreSQL {version}; {MAJOR_VERSION} is embedded.")
             with self.log.open("ab") as log:
-                arguments = ["-h", "", "-p", "5432", "-k", str(self.sockets)]
+                arguments = [
+                    "-h",
+                    "",
+                    "-p",
+                    "5432",
+                    "-k",
+                    str(self.sockets),
+                    *([] if self.durable else ["-F"]),
+                ]
                 server = self._spawn("postgres", self.data, arguments, stdout=log, start_new_session=True)
         give_up = time.monotonic() + START_SECONDS
         while not self._ready():
@@ -113,6 +123,7 @@ class EmbeddedPostgres:
         draft = Path(tempfile.mkdtemp(prefix="postgres-", dir=self.home))
         self._hand_over(draft)
         arguments = [f"--username={ROLE}", "--encoding=UTF8", "--locale=C", "--auth=reject"]
+        arguments += [] if self.durable else ["--no-sync"]
         initdb = self._spawn("initdb", draft, arguments, stdout=subprocess.PIPE)
         output, _ = initdb.communicate()
         if initdb.returncode:

@@ -61,8 +61,9 @@ MIDDLEWARE = [
 ROOT_URLCONF = "marketportal.urls"
 WSGI_APPLICATION = "marketportal.wsgi.application"
 
+_database = env.str("DATABASE_URL", "")
 DATABASES = {
-    "default": env.db_url_config(env.str("DATABASE_URL", "") or EmbeddedPostgres(home.location()).url)
+    "default": env.db_url_config(_database) if _database else EmbeddedPostgres(home.location()).settings
 }
 if "postgres" not in DATABASES["default"].get("ENGINE", ""):
     raise environ.ImproperlyConfigured(

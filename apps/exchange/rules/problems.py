@@ -56,7 +56,8 @@ class Findings:
 
     def add(self, line: int | None, field: str | None, message: str) -> None:
         self._total += 1
-        self._problems.append(Problem(line, field, message))
+        # A frame gives NumPy's integers, which JSON doesn't take, and line 0 for a row stored before.
+        self._problems.append(Problem(int(line) if line else None, field, message))
         if len(self._problems) > 10 * limits.PROBLEMS:
             self._problems = self._first()
 
@@ -64,7 +65,7 @@ class Findings:
         """A problem for each row of a frame that has a `line` column."""
         first = rows.sort_values("line", kind="stable").head(limits.PROBLEMS)
         for row in first.itertuples():
-            self.add(int(row.line) or None, field, message(row))
+            self.add(row.line, field, message(row))
         self._total += len(rows) - len(first)
 
     def _first(self) -> list[Problem]:
