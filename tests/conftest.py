@@ -1,0 +1,17 @@
+"""Fixtures for every app's tests. Each module in `tests.support` describes its own."""
+
+from hypothesis import HealthCheck, settings
+
+pytest_plugins = [
+    "tests.support.parties",  # first, because the others import it
+    "tests.support.browser",
+    "tests.support.commands",
+    "tests.support.database",
+    "tests.support.files",
+    "tests.support.worker",
+]
+
+settings.register_profile(
+    "repeatable", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("repeatable")

@@ -1,0 +1,145 @@
+"""The real `marketportal` command, in processes of its own, with a data folder of its own.
+
+portal.run("load", folder)
+refusal = portal.run("export", "nothing", "--out", "x.csv", status=1)
+with portal.serve() as server:
+    status, body = server.request("/api/v1/messages/", token=portal.token("GRD1"))
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+from tests.support.parties import as_file
+
+COMMAND = Path(sys.executable).with_name("marketportal")
+PATIENCE = 300  # seconds: only so that a hang ends
+
+
+def eventually(find, what):
+    """The first true value that `find` gives."""
+    give_up = time.monotonic() + PATIENCE
+    while not (found := find()):
+        assert time.monotonic() < give_up, f"Gave up waiting for {what}."
+        time.sleep(0.1)
+    return found
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    log: Path
+    url: str = ""  # without a final slash
+
+    @property
+    def output(self):
+        return self.log.read_text()
+
+    def request(self, path, *, token=None, file=None):
+        """GETs, or POSTs `file`, a name and its content. Gives the status and the body."""
+        headers, body = {"Authorization": f"Token {token}"} if token else {}, None
+        if file:
+            headers["Content-Type"] = MULTIPART_CONTENT
+            body = encode_multipart(BOUNDARY, {"file": as_file(*file)})
+        connection = HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE)
+        try:
+            connection.request("POST" if file else "GET", path, body, headers)
+            response = connection.getresponse()
+            return response.status, response.read()
+        finally:
+            connection.close()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(PATIENCE)
+
+
+class Portal:
+    """An installation. Commands run in `folder`, and keep their data in `home`."""
+
+    def __init__(self, folder):
+        self.folder, self.home = folder, folder / "home"
+        ours = ("MARKETPORTAL_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+        self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+        self.env["MARKETPORTAL_HOME"] = str(self.home)
+
+    def run(self, *arguments, status=0, env=None):
+        """Asserts the exit status and that there is no traceback. Gives the CompletedProcess."""
+        done = subprocess.run(
+            [COMMAND, *map(str, arguments)],
+            cwd=self.folder,
+            env=self.env | (env or {}),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    def token(self, party):
+        return self.run("token", "--party", party).stdout.splitlines()[-1]
+
+    def user(self, name, party):
+        """Adds a user, and gives the password."""
+        return self.run("user", name, "--party", party).stdout.splitlines()[-1]
+
+    @contextmanager
+    def serve(self, command="serve", env=None):
+        """Runs `serve` or `demo` on a free port, and gives the Server once it answers."""
+        with tempfile.NamedTemporaryFile(dir=self.folder, suffix=".log", delete=False) as log:
+            process = subprocess.Popen(
+                [COMMAND, command, "--port", "0"],
+                cwd=self.folder,
+                env=self.env | (env or {}),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+        server = Server(process, Path(log.name))
+
+        def announced():
+            assert process.poll() is None, server.output
+            return re.search(r"The portal is at (http://\S+)/", server.output)
+
+        try:
+            server.url = eventually(announced, "the portal's address")[1]
+            yield server
+        finally:
+            server.stop()
+
+
+@pytest.fixture(scope="session")
+def _prepared_home(tmp_path_factory):
+    portal = Portal(tmp_path_factory.mktemp("prepared"))
+    portal.run("tick")
+    return portal.home
+
+
+@pytest.fixture(scope="session")
+def make_portal(tmp_path_factory, _prepared_home):
+    """Makes an installation with an empty database: a copy, since preparing one takes seconds."""
+
+    def make():
+        portal = Portal(tmp_path_factory.mktemp("portal"))
+        subprocess.run(["cp", "-pR", _prepared_home, portal.home], check=True)  # shutil drops the owner
+        return portal
+
+    return make
+
+
+@pytest.fixture
+def portal(make_portal):
+    return make_portal()
