@@ -1,10 +1,12 @@
 """How figures, times and states look on every page."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django import forms, template
 from django.utils.html import format_html
 
+from apps.core.models import Role
 from apps.core.rules import amounts, calendar
 
 register = template.Library()
@@ -24,6 +26,11 @@ def _grouped(value: int | None, places: int) -> str:
     return f"{'-' if value < 0 else ''}{int(whole):,}{point}{fraction}".replace(
         ",", "\N{NARROW NO-BREAK SPACE}"
     )
+
+
+@register.filter
+def grouped(number: int | None) -> str:
+    return _grouped(number, 0)
 
 
 @register.filter
@@ -51,6 +58,11 @@ def when(moment: datetime | None) -> str:
     return f"{calendar.local(moment):%Y-%m-%d %H:%M}" if moment else ""
 
 
+@register.filter
+def role_names(roles: Iterable[str]) -> str:
+    return ", ".join(Role(role).label for role in roles)
+
+
 @register.simple_tag
 def badge(state: str, label: str = "") -> str:
     tone = next((tone for tone, states in TONES.items() if state in states), "secondary")
@@ -61,7 +73,7 @@ def badge(state: str, label: str = "") -> str:
 def control(field: forms.BoundField) -> str:
     """A form field's widget with Bootstrap's classes."""
     widget = field.field.widget
-    if isinstance(widget, forms.CheckboxInput | forms.CheckboxSelectMultiple):
+    if isinstance(widget, forms.CheckboxInput | forms.RadioSelect):
         name = "form-check-input" if isinstance(widget, forms.CheckboxInput) else "choices"
     else:
         name = "form-select" if isinstance(widget, forms.Select) else "form-control"

@@ -24,7 +24,7 @@ class MessageFilter(django_filters.FilterSet):
 
 
 class MessageTable(tables.Table):
-    name = tables.Column(linkify=True, attrs={"td": {"class": "text-break"}})
+    name = tables.Column(linkify=True, attrs={"td": {"class": "file-name"}})
     sender_id = tables.Column("From")
     receiver_id = tables.Column("To")
     at = TimeColumn("Time", attrs={"td": {"class": "text-nowrap"}})

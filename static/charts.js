@@ -1,0 +1,143 @@
+// Draws each chart of templates/core/chart.html with uPlot.
+"use strict";
+
+(() => {
+  const ZONE = "Europe/Luxembourg";
+  const HOUR = 3600;
+  const DAY = 24 * HOUR;
+  // Told apart with any colour vision.
+  const COLOURS = ["#0b6470", "#d4770c", "#6a4c9c", "#3d8fd1", "#b23a48", "#66717a"];
+  const BAND = "rgba(11, 100, 112, 0.13)";
+  const AXIS = {
+    stroke: "#55636a",
+    font: "12px system-ui, sans-serif",
+    grid: { stroke: "#e9e7e1", width: 1 },
+    ticks: { show: false },
+  };
+
+  function timeFormat(options) {
+    const format = new Intl.DateTimeFormat("en-GB", { timeZone: ZONE, hourCycle: "h23", ...options });
+    return (seconds) => format.format(seconds * 1000);
+  }
+
+  const clock = { hour: "2-digit", minute: "2-digit" };
+  const asClock = timeFormat(clock);
+  const asDay = timeFormat({ day: "numeric", month: "short" });
+  const asMonth = timeFormat({ month: "short", year: "numeric" });
+  const asDate = timeFormat({ dateStyle: "medium" });
+  // The zone's name tells the two hours from 02:00 apart when the clocks go back.
+  const asInstant = timeFormat({ day: "numeric", month: "short", year: "numeric", ...clock, timeZoneName: "short" });
+  const numbers = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 3 });
+  const asNumber = (value) => numbers.format(value + 0).replaceAll(",", "\u202f");
+
+  function timeTicks(plot, ticks, axis, space, step) {
+    if (step >= DAY) return ticks.map(step >= 28 * DAY ? asMonth : asDay);
+    return ticks.map((tick, at) => {
+      const isNewDay = at === 0 || asDay(tick) !== asDay(ticks[at - 1]);
+      return isNewDay ? `${asClock(tick)}\n${asDay(tick)}` : asClock(tick);
+    });
+  }
+
+  // The bars of one period stand side by side within it.
+  function bars(place, count, period) {
+    const width = (0.8 * period) / count;
+    return uPlot.paths.bars({
+      disp: {
+        x0: { unit: 1, values: (plot) => plot.data[0].map((time) => time + 0.1 * period + place * width) },
+        size: { unit: 1, values: (plot) => plot.data[0].map(() => width) },
+      },
+    });
+  }
+
+  function draw(figure) {
+    const { unit = "", times, series, band } = JSON.parse(figure.querySelector("script").textContent);
+    const target = figure.querySelector(".chart-plot");
+    const [hint, reset] = figure.querySelectorAll(".chart-hint, button");
+    if (!times.length) {
+      hint.hidden = true;
+      target.replaceWith(Object.assign(document.createElement("p"), { className: "empty", textContent: "No values yet." }));
+      return;
+    }
+
+    const last = times.length - 1;
+    const period = last ? (times[last] - times[0]) / last : HOUR;
+    const stepped = uPlot.paths.stepped({ align: 1 });
+    const barred = series.filter((each) => each.kind === "bars");
+    const withUnit = (value) => (value == null ? "–" : `${asNumber(value)} ${unit}`);
+    // One more instant closes the last period, so that its step or bar has a width.
+    const closed = (values, kind) => [...values, kind === "step" ? values[last] : null];
+
+    const data = [[...times, times[last] + period]];
+    const lines = [{ label: "Time", value: (plot, time) => (time == null ? "–" : (period > 22 * HOUR ? asDate : asInstant)(time)) }];
+    if (band) {
+      const edge = { paths: stepped, stroke: "rgba(11, 100, 112, 0.25)", width: 0.5, points: { show: false } };
+      const range = (plot, high, line, at) => (at == null || high == null ? "–" : `${asNumber(band.low[at])} to ${withUnit(high)}`);
+      data.push(closed(band.high, "step"), closed(band.low, "step"));
+      lines.push({ ...edge, label: band.label, class: "band-high", value: range }, { ...edge, class: "band-low" });
+    }
+    series.forEach((each, at) => {
+      const colour = COLOURS[at % COLOURS.length];
+      const shapes = {
+        step: { paths: stepped },
+        bars: { paths: bars(barred.indexOf(each), barred.length, period), fill: colour, width: 0 },
+      };
+      data.push(closed(each.values, each.kind));
+      lines.push({
+        label: each.label,
+        stroke: colour,
+        width: 1.5,
+        points: { show: !last && !shapes[each.kind] },
+        value: (plot, value) => withUnit(value),
+        ...shapes[each.kind],
+      });
+    });
+
+    const size = () => ({ width: target.clientWidth, height: target.clientWidth < 600 ? 230 : 310 });
+    const whole = { min: times[0], max: data[0].at(-1) };
+    const periodAtCursor = (plot, line, nearest, time) => Math.max(0, Math.min(last, data[0][nearest] > time ? nearest - 1 : nearest));
+    const fromZero = (plot, low, high) => uPlot.rangeNum(Math.min(low, 0), Math.max(high, 0), 0.1, true);
+    const plot = new uPlot(
+      {
+        ...size(),
+        tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), ZONE),
+        series: lines,
+        bands: band ? [{ series: [1, 2], fill: BAND }] : [],
+        scales: { y: barred.length ? { range: fromZero } : {} },
+        axes: [
+          { ...AXIS, space: 70, size: 44, values: timeTicks },
+          {
+            ...AXIS,
+            label: unit,
+            labelFont: AXIS.font,
+            labelSize: 18,
+            values: (plot, ticks) => ticks.map(asNumber),
+            size: (plot, labels) => 14 + 7 * Math.max(3, ...(labels ?? []).map((label) => label.length)),
+          },
+        ],
+        cursor: { y: false, points: { show: false }, dataIdx: periodAtCursor },
+        hooks: {
+          setScale: [
+            ({ scales: { x } }) => {
+              hint.hidden = x.min > whole.min || x.max < whole.max;
+              reset.hidden = !hint.hidden;
+            },
+          ],
+        },
+      },
+      data,
+      target,
+    );
+    reset.addEventListener("click", () => plot.setScale("x", whole));
+    new ResizeObserver(() => target.clientWidth && plot.setSize(size())).observe(target);
+  }
+
+  function drawNew() {
+    for (const figure of document.querySelectorAll("[data-chart]")) {
+      figure.removeAttribute("data-chart");
+      draw(figure);
+    }
+  }
+
+  drawNew();
+  document.addEventListener("htmx:afterSettle", drawNew);
+})();
