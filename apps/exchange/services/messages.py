@@ -66,9 +66,7 @@ class MessageKind(Kind):
                 if made := match.groupdict().get("sent_on"):
                     ours = ours.replace(f"_{content['sent_on']:%Y%m%d}", f"_{made}")
                 if ours.lower() != name.lower():
-                    message = (
-                        f"{what} {quoted(name, 120)}, but the header's fields are those of {receipt.subject}."
-                    )
+                    message = f"{what} {quoted(name, 120)}, but its content is that of {receipt.subject}."
                     receipt.findings.add(content.header.line, self._differing(match, content), message)
                     return
 

@@ -1,0 +1,3 @@
+from apps.metering.files import messages, tables
+
+__all__ = ["messages", "tables"]
