@@ -14,6 +14,7 @@ ANALYZE_FROM_ROWS = 10_000
 _ARROW_TYPES = {
     "BooleanField": pa.bool_(),
     "DateField": pa.date32(),
+    "DateTimeField": pa.timestamp("us", "UTC"),
     "CharField": pa.string(),
     "TextField": pa.string(),
 }

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from apps.core.rules.words import count, listed, quoted
-from apps.exchange.rules import cells, fields, limits, spelling
+from apps.exchange.rules import cells, fields, instants, limits, spelling
 from apps.exchange.rules.problems import Findings, too_large
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.text import simplified
@@ -154,7 +154,8 @@ def _styles(
 
     marks = {name: spelling.decimal_marks(texts) for name, texts in of_type(fields.Number).items()}
     file_marks = set().union(*marks.values()) or ({"."} if separator == "," else set())
-    orders = set().union(*map(spelling.day_orders, of_type(fields.Day).values()))
+    dates = [*of_type(fields.Day).values(), *map(instants.dates_of, of_type(instants.Instant).values())]
+    orders = set().union(*map(spelling.day_orders, dates))
     if orders == {None} and separator == ";":
         orders.add(True)
         findings.note("Dates like 01/02/2020 were read with the day first, as is usual with semicolons.")
