@@ -26,6 +26,7 @@ class Role(models.TextChoices):
     RESERVE_OPERATOR = "reserve_operator", "strategic reserve operator"
     RESERVE_PROVIDER = "reserve_provider", "strategic reserve provider"
     TSO = "tso", "transmission system operator"
+    FSKAR_COORDINATOR = "fskar_coordinator", "FSkar settlement entity"
     REGULATOR = "regulator", "regulator"
     MINISTRY = "ministry", "ministry"
 

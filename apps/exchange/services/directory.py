@@ -13,7 +13,12 @@ from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 
 # The staff of a market keep its parties and parameters, and no other market's.
-MARKETS = {Role.GAS_CLEARING: "gas", Role.POWER_COORDINATOR: "power", Role.RESERVE_OPERATOR: "reserve"}
+MARKETS = {
+    Role.GAS_CLEARING: "gas",
+    Role.POWER_COORDINATOR: "power",
+    Role.RESERVE_OPERATOR: "reserve",
+    Role.FSKAR_COORDINATOR: "fskar",
+}
 SHARED_ROLES = {Role.REGULATOR, Role.MINISTRY}
 
 
