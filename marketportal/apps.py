@@ -8,6 +8,6 @@ class PortalConfig(AppConfig):
     name = "marketportal"
 
     def ready(self) -> None:
-        """Lets each app register its parameters, kinds of file, jobs and duties."""
+        """Lets each app register its parameters, kinds of file, jobs, publications and duties."""
         import_module("marketportal.celery")
-        autodiscover_modules("parameters", "files", "jobs", "tasks")
+        autodiscover_modules("parameters", "files", "jobs", "publications", "tasks")

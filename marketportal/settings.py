@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "apps.core",
     "apps.exchange",
     "apps.runs",
+    "apps.transparency",
     "apps.metering",
     "apps.profiling",
     "apps.quantity_splits",

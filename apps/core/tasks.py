@@ -7,3 +7,8 @@ from apps.core.services import background
 @shared_task(name="core.tick")
 def tick() -> None:
     background.tick(timezone.now())
+
+
+@shared_task(name="core.follow")
+def follow() -> None:
+    background.follow(timezone.now())

@@ -12,6 +12,7 @@ logger = logging.getLogger(__name__)
 
 Duty = Callable[[datetime], Iterable[str]]
 _duties: list[Duty] = []
+_followers: list[Duty] = []
 
 
 def enqueue(task: str, *ids: int) -> None:
@@ -32,12 +33,27 @@ def duty(function: Duty) -> Duty:
     return function
 
 
+def follower(function: Duty) -> Duty:
+    """Registers a duty that comes after the others, and also after each load and each published run."""
+    _followers.append(function)
+    return function
+
+
+def follow(at: datetime) -> list[str]:
+    return [line for function in _followers for line in function(at)]
+
+
+def announce_change() -> None:
+    """Has a worker follow the data now. Without one, the next tick does."""
+    enqueue("core.follow")
+
+
 def tick(at: datetime) -> list[str]:
     """Does what has fallen due. A duty that fails doesn't keep the others from their turn."""
     done: list[str] = []
     failures: list[Exception] = []
     with exclusively("tick", wait=True):
-        for function in _duties:
+        for function in (*_duties, *_followers):
             try:
                 done.extend(function(at))
             except Exception as error:

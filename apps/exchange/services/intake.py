@@ -86,6 +86,8 @@ def receive(
         yield _receive(each, by, (each.sent_at if backdated else None) or at, queue)
     if queue:
         background.enqueue("exchange.take_queued")
+    elif not as_history:
+        background.announce_change()
 
 
 def submit(name: str, data: bytes, *, by: Actor, at: datetime) -> Verdict:
@@ -184,6 +186,8 @@ def take_queued() -> int:
                 queued.filter(id=message.id).update(attempts=F("attempts") + 1)
                 _take_queued(message)
                 done += 1
+    if done:
+        background.announce_change()
     return done
 
 

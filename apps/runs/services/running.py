@@ -137,6 +137,7 @@ def publish(run_id: int, *, by: Actor, at: datetime) -> Run:
     registry.named(run.job).publish(run, at)
     run.state, run.published_at, run.published_by = State.PUBLISHED, at, by.user
     run.save()
+    background.announce_change()
     return run
 
 

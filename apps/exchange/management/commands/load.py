@@ -12,6 +12,7 @@ from apps.core.management.base import PortalCommand
 from apps.core.models import OPERATOR
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import count
+from apps.core.services import background
 from apps.exchange.rules.uploads import Upload, is_litter
 from apps.exchange.services import intake, kinds
 
@@ -45,6 +46,9 @@ class Command(PortalCommand):
                 self._report(verdict, outcome)
             if check:
                 transaction.set_rollback(True)
+        if not check:
+            for line in background.follow(timezone.now()):
+                self.progress(line)
         total = ", ".join(f"{number} {outcome}" for outcome, number in tally.items())
         total += ". Nothing was stored." if check else "."
         if tally["refused"]:

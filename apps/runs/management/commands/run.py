@@ -8,6 +8,7 @@ from apps.core.management.base import PortalCommand
 from apps.core.models import OPERATOR
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import count
+from apps.core.services import background
 from apps.exchange.services import archive
 from apps.runs.models import Output, Run, State
 from apps.runs.services import registry, running
@@ -41,6 +42,8 @@ class Command(PortalCommand):
             self.say(f"flags.csv has {count(flags, 'flag')}.")
         if publish:
             running.publish(run.id, by=OPERATOR, at=timezone.now())
+            for line in background.follow(timezone.now()):
+                self.progress(line)
         self.say("It is published." if publish else "It is not published.")
 
 

@@ -1,0 +1,4 @@
+from apps.core.services import background
+from apps.transparency.services import publishing
+
+background.follower(publishing.publish_due)
