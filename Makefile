@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint benchmark requirements
+.PHONY: install install-grid demo test lint benchmark requirements
 
 install: .venv/installed
 
@@ -12,13 +12,20 @@ install: .venv/installed
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 
+# pypowsybl, which reads grid models. The demo does without it.
+install-grid: .venv/grid-installed
+
+.venv/grid-installed: .venv/installed requirements-grid.txt
+	$(BIN)/pip install --quiet --requirement requirements-grid.txt
+	touch $@
+
 demo: install
 	exec $(BIN)/marketportal demo $(if $(PORT),--port $(PORT))
 
-test: install
+test: install-grid
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
-lint: install
+lint: install-grid
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -34,4 +41,7 @@ requirements:
 	env=$$(mktemp -d) && trap 'rm -rf "$$env"' EXIT && $(PYTHON) -m venv $$env && \
 		$$env/bin/pip install --quiet '.[dev]' && \
 		{ echo '# Made from pyproject.toml by `make requirements`.'; \
-		  $$env/bin/pip freeze --exclude marketportal; } > requirements.txt
+		  $$env/bin/pip freeze --exclude marketportal; } > requirements.txt && \
+		$$env/bin/pip install --quiet --constraint requirements.txt '.[grid]' && \
+		{ echo '# What the extra `grid` adds to requirements.txt. Made by `make requirements`.'; \
+		  $$env/bin/pip freeze --exclude marketportal | grep -vxFf requirements.txt; } > requirements-grid.txt
