@@ -34,6 +34,8 @@ INSTALLED_APPS = [
     "apps.profiling",
     "apps.quantity_splits",
     "apps.clearing",
+    "apps.eic",
+    "apps.contracts",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

@@ -1,0 +1,3 @@
+from apps.contracts.demo import market
+
+__all__ = ["market"]
