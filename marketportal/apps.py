@@ -10,4 +10,4 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         """Lets each app register its parameters, kinds of file, jobs, publications and duties."""
         import_module("marketportal.celery")
-        autodiscover_modules("parameters", "files", "jobs", "publications", "tasks")
+        autodiscover_modules("parameters", "files", "jobs", "publications", "tasks", "agenda")

@@ -89,6 +89,13 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 
+PORTAL_URL = env.str("MARKETPORTAL_URL", "http://127.0.0.1:8000")  # for the links in emails
+DEFAULT_FROM_EMAIL = env.str("MARKETPORTAL_EMAIL_FROM", "marketportal@localhost")
+EMAIL_BACKEND = "marketportal.mail.FolderBackend"
+EMAIL_TIMEOUT = 20
+if _smtp := env.str("EMAIL_URL", ""):
+    vars().update(env.email_url_config(_smtp))
+
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "Europe/Luxembourg"
 USE_TZ = True

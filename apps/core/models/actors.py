@@ -14,6 +14,8 @@ class Actor:
     user: User | None = None
     level: int = Level.VIEWER
     is_operator: bool = False
+    is_admin: bool = False
+    token: str = ""  # how the token starts, where one is acting
 
     def __str__(self) -> str:
         return (
@@ -24,6 +26,11 @@ class Actor:
     def party_id(self) -> str:
         """Empty without a party: a filter on it then finds nothing, where None would find the nulls."""
         return self.party.id if self.party else ""
+
+    @property
+    def author(self) -> str:
+        """The person or program, as the audit trail names it. Empty for a command or the scheduler."""
+        return self.user.username if self.user else f"token {self.token}" if self.token else ""
 
     @property
     def roles(self) -> list[str]:

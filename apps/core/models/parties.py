@@ -73,6 +73,10 @@ class Member(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     party = models.ForeignKey(Party, models.PROTECT, related_name="members")
     level = models.PositiveSmallIntegerField(choices=Level, default=Level.EDITOR)
+    is_admin = models.BooleanField(
+        default=False, help_text="Manages the party's users, tokens and delegations"
+    )
+    by_email = models.BooleanField(default=True, help_text="Gets the party's notices by email too")
 
     class Meta:
         ordering = ["party_id", "id"]
@@ -88,4 +92,6 @@ class Token(models.Model):
     prefix = models.CharField(max_length=8)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField()
+    is_admin = models.BooleanField(default=False, help_text="As for a member")
+    used_at = models.DateTimeField(null=True, help_text="Its last use, to the hour")
     revoked_at = models.DateTimeField(null=True)

@@ -13,6 +13,7 @@ logger = logging.getLogger(__name__)
 Duty = Callable[[datetime], Iterable[str]]
 _duties: list[Duty] = []
 _followers: list[Duty] = []
+_last_duties: list[Duty] = []
 
 
 def enqueue(task: str, *ids: int) -> None:
@@ -48,12 +49,18 @@ def announce_change() -> None:
     enqueue("core.follow")
 
 
+def last_duty(function: Duty) -> Duty:
+    """Registers a duty that finishes what the others start, such as sending their emails."""
+    _last_duties.append(function)
+    return function
+
+
 def tick(at: datetime) -> list[str]:
     """Does what has fallen due. A duty that fails doesn't keep the others from their turn."""
     done: list[str] = []
     failures: list[Exception] = []
     with exclusively("tick", wait=True):
-        for function in (*_duties, *_followers):
+        for function in (*_duties, *_followers, *_last_duties):
             try:
                 done.extend(function(at))
             except Exception as error:
