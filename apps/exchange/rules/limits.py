@@ -10,5 +10,7 @@ TABLE_COLUMNS = 1_000
 LINE_CHARACTERS = 100_000
 MESSAGE_BYTES = 16 * MB
 MESSAGE_ROWS = 100_000  # eleven years of hours
+XML_DEPTH = 16
+XML_TAGS = 1_000_000  # a schedule of 100 series has 40,000
 PROBLEMS = 100  # reported per file
 QUEUED_FROM_BYTES = 5 * MB  # a larger delivery is checked by a worker

@@ -21,7 +21,7 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -45,7 +45,7 @@ def _code_page(data: bytes) -> str:
 
 def lines(data: bytes, findings: Findings) -> Iterator[str]:
     """Lines with their ends. One that is not UTF-8 is read in a code page: pasted files mix both."""
-    wide = _wide_encoding(data)
+    wide = wide_encoding(data)
     errors = "strict" if wide else "surrogateescape"
     stream = io.TextIOWrapper(io.BytesIO(data), wide or "utf-8", errors, newline=None)
     page, number = None, 0
