@@ -48,13 +48,21 @@ def _run(arguments: list[str]) -> None:
         print(_overview())
         return
     with ExitStack() as stack:
-        if command in get_commands().keys() - WITHOUT_DATABASE and not {"--help", "-h"} & set(arguments):
+        if command in get_commands().keys() - WITHOUT_DATABASE:
+            _check_arguments(command, arguments[1:])
             if not os.environ.get("DATABASE_URL"):
                 stack.enter_context(EmbeddedPostgres(home.location()).running())
             stack.callback(connections.close_all)
             if command not in WITHOUT_MIGRATING:
                 _migrate()
         execute_from_command_line(["marketportal", *arguments])
+
+
+def _check_arguments(name: str, arguments: list[str]) -> None:
+    """Exits on --help or a mistake, so that neither waits for the database."""
+    parser = load_command_class(get_commands()[name], name).create_parser("marketportal", name)
+    parser.called_from_command_line = True
+    parser.parse_args(arguments)
 
 
 def _overview() -> str:

@@ -6,6 +6,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from django.core.exceptions import ImproperlyConfigured
+
 
 def location() -> Path:
     if chosen := os.environ.get("MARKETPORTAL_HOME"):
@@ -15,9 +17,14 @@ def location() -> Path:
 
 def folder(*parts: str) -> Path:
     """The data folder, or a folder in it, made private to this user when it is new."""
-    location().mkdir(mode=0o700, parents=True, exist_ok=True)
     path = location().joinpath(*parts)
-    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    try:
+        for each in (location(), path):
+            each.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The data folder {path} can't be made ({error.strerror}). MARKETPORTAL_HOME names another."
+        ) from None
     return path
 
 

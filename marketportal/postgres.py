@@ -47,7 +47,7 @@ class EmbeddedPostgres:
     def settings(self) -> dict[str, str]:
         """The server as an entry of Django's DATABASES."""
         engine = "django.db.backends.postgresql"
-        return {"ENGINE": engine, "HOST": str(self.sockets), "USER": ROLE, "NAME": "postgres"}
+        return {"ENGINE": engine, "HOST": str(self.sockets), "PORT": "5432", "USER": ROLE, "NAME": "postgres"}
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -1,8 +1,11 @@
 """Settings. docs/operations.md lists the environment variables."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from marketportal import home
 from marketportal.postgres import EmbeddedPostgres
@@ -68,16 +71,18 @@ MIDDLEWARE = [
 ROOT_URLCONF = "marketportal.urls"
 WSGI_APPLICATION = "marketportal.wsgi.application"
 
-_database = env.str("DATABASE_URL", "")
-DATABASES = {
-    "default": env.db_url_config(_database) if _database else EmbeddedPostgres(home.location()).settings
-}
-if "postgres" not in DATABASES["default"].get("ENGINE", ""):
-    raise environ.ImproperlyConfigured(
-        "DATABASE_URL must name a PostgreSQL database: postgres://user@host/name"
-    )
-DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-DATABASES["default"]["PORT"] = DATABASES["default"].get("PORT") or 5432
+
+def _database() -> dict[str, Any]:
+    url = env.str("DATABASE_URL", "")
+    if not url:
+        return EmbeddedPostgres(home.location()).settings
+    if url.startswith(("postgres", "psql", "pgsql")):
+        with suppress(ValueError):
+            return env.db_url_config(url)
+    raise ImproperlyConfigured("DATABASE_URL must name a PostgreSQL database: postgres://user@host:5432/name")
+
+
+DATABASES = {"default": _database() | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "core.User"
@@ -156,6 +161,9 @@ SPECTACULAR_SETTINGS = {
 }
 
 if _redis := env.str("REDIS_URL", ""):
+    if not _redis.startswith(("redis://", "rediss://", "redis+socket://")):
+        # Celery would take it for the host of another kind of broker, and wait for that in silence.
+        raise ImproperlyConfigured("REDIS_URL must name a Redis server: redis://host:6379/0")
     CELERY_BROKER_URL = _redis
 else:
     _queue = str(home.folder("broker", "queue"))

@@ -73,6 +73,16 @@ def errors(status: int, message: str, field: str | None = None) -> Response:
     return Response({"errors": [{"line": None, "field": field, "message": message}]}, status=status)
 
 
+def _sentences(detail: Any) -> list[str]:
+    if isinstance(detail, dict):
+        return [f"{name}: {text}" for name, inner in detail.items() for text in _sentences(inner)]
+    return (
+        [text for inner in detail for text in _sentences(inner)]
+        if isinstance(detail, list)
+        else [str(detail)]
+    )
+
+
 def answer_exception(exception: Exception, context: dict[str, Any]) -> Response | None:
     # Imported here because that module reads the settings that name this one.
     from rest_framework.views import exception_handler
@@ -87,10 +97,10 @@ def answer_exception(exception: Exception, context: dict[str, Any]) -> Response 
                 {
                     "line": None,
                     "field": None if name in ("detail", "non_field_errors") else name,
-                    "message": str(text),
+                    "message": text,
                 }
                 for name, texts in details.items()
-                for text in (texts if isinstance(texts, list) else [texts])
+                for text in _sentences(texts)
             ]
         }
     return response

@@ -7,7 +7,7 @@ from django.http.response import HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
-from rest_framework import generics, parsers, serializers
+from rest_framework import exceptions, generics, parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -92,9 +92,11 @@ class Messages(generics.ListAPIView):
     def post(self, request: Request) -> Response:
         try:
             forms.check_length(request._request)
+            given = UploadSerializer(data=request.data)
         except TooLarge as error:
             return api.errors(413, str(error), "file")
-        given = UploadSerializer(data=request.data)
+        except exceptions.UnsupportedMediaType:
+            return api.errors(400, "Send the file as the multipart field `file`, as `curl -F` does.", "file")
         given.is_valid(raise_exception=True)
         options = given.validated_data
         uploads = [forms.as_upload(file) for file in request.FILES.getlist("file")]

@@ -2,7 +2,7 @@
 
 import re
 
-from apps.core.models import ParameterValue, Role
+from apps.core.models import MARKETS, ParameterValue, Role
 from apps.exchange.rules import fields
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Column
@@ -26,7 +26,7 @@ PARTIES = kinds.register(
         name="parties",
         title="Parties",
         about="Who takes part. A company that is both a primary and a secondary gas supplier has two ids.",
-        staff=tuple(directory.MARKETS),
+        staff=tuple(MARKETS),
         position=0,
         columns=(Column("id", fields.PARTY_ID), Column("name", fields.Text()), Column("roles", Roles())),
         key=("id",),
@@ -40,7 +40,7 @@ PARAMETERS = kinds.register(
         name="parameters",
         title="Parameters",
         about="A value holds from its day until the next value of that name.",
-        staff=tuple(directory.MARKETS),
+        staff=tuple(MARKETS),
         position=1,
         columns=(
             Column("name", fields.Text(100)),
@@ -50,6 +50,8 @@ PARAMETERS = kinds.register(
         ),
         key=("name", "valid_from"),
         model=ParameterValue,
+        open_to_staff=False,
+        checks_across_rows=False,
         store=directory.store_parameters,
     )
 )

@@ -4,9 +4,10 @@ from apps.core.models.facts import Fact, FactQuerySet, Revision, SeriesField, ap
 from apps.core.models.limits import RateCount
 from apps.core.models.notices import Email, Notice, NoticeRead
 from apps.core.models.parameters import ParameterValue
-from apps.core.models.parties import Level, Member, Party, Role, Token, User
+from apps.core.models.parties import MARKETS, Level, Member, Party, Role, Token, User
 
 __all__ = [
+    "MARKETS",
     "OPERATOR",
     "Actor",
     "AuditEntry",

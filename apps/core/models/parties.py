@@ -31,6 +31,15 @@ class Role(models.TextChoices):
     MINISTRY = "ministry", "ministry"
 
 
+# Each market's staff, and the word with which its roles and parameters start.
+MARKETS = {
+    Role.GAS_CLEARING: "gas",
+    Role.POWER_COORDINATOR: "power",
+    Role.RESERVE_OPERATOR: "reserve",
+    Role.FSKAR_COORDINATOR: "fskar",
+}
+
+
 class Level(models.IntegerChoices):
     """What a member may do. Each level includes those before it."""
 

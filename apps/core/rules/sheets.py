@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from numbers import Real
 from typing import IO
 
 from openpyxl import Workbook
@@ -43,7 +44,7 @@ def _text(value: object) -> str:
 def write_csv(target: IO[bytes], header: Sequence[str], rows: Rows) -> None:
     text = io.TextIOWrapper(target, encoding="utf-8", newline="")
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
+    writer.writerow(map(guard, header))
     writer.writerows([_text(value) for value in row] for row in rows)
     text.detach()
 
@@ -62,14 +63,15 @@ def write_xlsx(target: IO[bytes], header: Sequence[str], rows: Rows) -> None:
         sheet.column_dimensions[get_column_letter(position)].width = max(14, len(title) + 2)
 
     def cell(value: object) -> object:
-        if value is None or isinstance(value, int | Decimal) or type(value) is date:
+        if value is None or isinstance(value, Real | Decimal) or type(value) is date:
             return value
         words = _text(value) if isinstance(value, datetime) else str(value)
+        words = guard(words) if words.startswith("'") else words  # reading takes one apostrophe off
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", words))
         text.data_type = "s"  # openpyxl would store a leading = as a formula
         return text
 
-    sheet.append(list(header))
+    sheet.append([cell(title) for title in header])
     for number, row in enumerate(rows, 2):
         if number > EXCEL_ROWS:
             sheet.close()

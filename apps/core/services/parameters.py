@@ -61,23 +61,26 @@ class Parameters:
 
 
 def declaration(name: str) -> tuple[Parameter, str] | None:
-    """The parameter that a name sets, and the name as it is stored."""
+    """The parameter that a name sets, and the name as stored. An unknown party raises ValueError."""
     if parameter := DECLARED.get(name.lower()):
         return parameter, parameter.name
     for parameter in DECLARED.values():
         if parameter.per and name.lower().startswith(f"{parameter.name}."):
-            party = Party.objects.with_role(parameter.per).filter(id__iexact=name[len(parameter.name) + 1 :])
-            return (parameter, f"{parameter.name}.{party[0].id}") if party else None
+            return parameter, f"{parameter.name}.{_party_id(parameter.per, name[len(parameter.name) + 1 :])}"
     return None
+
+
+def _party_id(role: Role, text: str) -> str:
+    party = Party.objects.with_role(role).filter(id__iexact=text).first()
+    if party is None:
+        raise ValueError(f"{quoted(text)} is not a {role.label} in the parties table.")
+    return party.id
 
 
 def clean(parameter: Parameter, text: str) -> str:
     """The value as it is stored. Raises ValueError with the reason when it is wrong."""
     if parameter.names_a:
-        party = Party.objects.with_role(parameter.names_a).filter(id__iexact=text).first()
-        if party is None:
-            raise ValueError(f"{quoted(text)} is not a {parameter.names_a.label} in the parties table.")
-        return party.id
+        return _party_id(parameter.names_a, text)
     value = parameter.parse(text)
     return f"{value:f}" if isinstance(value, Decimal) else text
 

@@ -50,11 +50,11 @@ def save_user(
     *,
     password: str | None,
     party: Party | None,
-    level: int,
+    level: int | None,
     email: str = "",
     operator: bool = False,
 ) -> User:
-    """Adds a user, or gives an existing one another party or password."""
+    """Adds a user, or gives an existing one another party or password. Without a level, it stays."""
     user = User.objects.filter(username=username).first() or User(username=username)
     user.email = email or user.email
     user.is_superuser |= operator
@@ -66,5 +66,10 @@ def save_user(
         raise PortalError(" ".join(error.messages)) from None
     user.save()
     if party:
-        Member.objects.update_or_create(user=user, party=party, defaults={"level": level})
+        Member.objects.update_or_create(
+            user=user,
+            party=party,
+            defaults={"level": level} if level else {},
+            create_defaults={"level": level or Level.APPROVER},
+        )
     return user

@@ -3,6 +3,7 @@
 from typing import Any
 
 import django_tables2 as tables
+from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.utils.text import slugify
@@ -14,9 +15,17 @@ from apps.core.views import downloads
 from apps.core.views.middleware import actor_of
 
 
+class BoundedPaginator(Paginator):
+    """The address can ask for any `per_page`."""
+
+    def __init__(self, rows: Any, per_page: int, *args: Any, **kwargs: Any) -> None:
+        super().__init__(rows, min(max(per_page, 1), 1000), *args, **kwargs)
+
+
 class ListPage(tables.SingleTableMixin, FilterView):
     template_name = "core/list.html"
     table_pagination = {"per_page": 50}
+    paginator_class = BoundedPaginator
     title = ""
     lead = ""
     when_empty = ""  # says what would fill the list

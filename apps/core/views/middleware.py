@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import pghistory
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
 from django.shortcuts import render
 
 from apps.core.models import Actor, Level, Member, User
@@ -44,6 +44,9 @@ class PortalMiddleware:
         else:
             with pghistory.context(user=request.user.get_username(), url=request.path):
                 response = self.get_response(request)
+        if request.path.startswith("/api/") and request.resolver_match is None:
+            error = {"line": None, "field": None, "message": "There is no such route. /api/docs/ lists them."}
+            response = JsonResponse({"errors": [error]}, status=404)
         response.headers.setdefault("Cache-Control", "private, no-cache")
         return response
 

@@ -40,7 +40,7 @@ def too_large(what: str, limit: str) -> TooLarge:
 
 
 class Findings:
-    """Collects a file's problems, so that its sender learns them all at once, and notes that refuse nothing."""
+    """Collects a file's problems, so that its sender learns all at once, and notes that refuse nothing."""
 
     def __init__(self) -> None:
         self._problems: list[Problem] = []

@@ -137,8 +137,8 @@ def _usable(
             findings.add(
                 line,
                 None,
-                f"The row has {count(len(row), 'value')}, and the header {count(width, 'column')}. A value that "
-                "holds the separator, such as a number with a decimal comma, needs quotation marks.",
+                f"The row has {count(len(row), 'value')}, and the header {count(width, 'column')}. A value "
+                "that holds the separator, such as a number with a decimal comma, needs quotation marks.",
             )
             continue
         yield line, row

@@ -113,7 +113,7 @@ def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict
         name=name, at=at, sender=by.party, brought_by=by.party, user=by.user, by_operator=by.is_operator
     )
     if kind:
-        message.kind, message.staff = kind.name, list(kind.staff)
+        message.kind, message.staff = kind.name, list(kind.staff) if kind.open_to_staff else []
     try:
         data = arrival.upload.read()
     except Refused as fault:
@@ -127,7 +127,9 @@ def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict
         kind.authorise(by)
     except (Refused, Forbidden) as fault:
         return Verdict(name, _refuse(message, fault), message)
-    same = Message.objects.filter(blob=message.blob, kind=kind.name, status__in=[Status.TAKEN, Status.QUEUED])
+    same = Message.objects.visible_to(by).filter(
+        blob=message.blob, kind=kind.name, status__in=[Status.TAKEN, Status.QUEUED]
+    )
     if not by.has_role(*kind.staff):
         same = same.filter(sender=by.party_id)
     if earlier := (same if queue else same.filter(status=Status.TAKEN)).first():
@@ -160,6 +162,7 @@ def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     message.status, message.revision, message.notes = Status.TAKEN, revision, receipt.findings.notes
     message.sender_id, message.receiver_id = receipt.sender, receipt.receiver
     message.period, message.subject = receipt.period, receipt.subject
+    message.staff += receipt.readers
     message.save()
     return Outcome.TAKEN
 

@@ -26,6 +26,7 @@ class Receipt:
     receiver: str | None = None
     period: date | None = None
     subject: str = ""
+    readers: list[str] = field(default_factory=list)  # roles that see the file, where its staff don't all
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,7 @@ class Kind(ABC):
     section: str = ""
     senders: tuple[Role, ...] = ()  # may send what is their own
     staff: tuple[Role, ...]  # may bring it in for anyone, and see it all
+    open_to_staff: bool = True  # False where the staff of several markets each have their own rows
     position: int  # earlier kinds load first
 
     @abstractmethod

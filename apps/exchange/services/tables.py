@@ -47,6 +47,7 @@ class TableKind(Kind):
     model: type[Fact] | None = None
     own_rows: Check | None = None  # raises Forbidden where a sender who isn't staff reaches another's rows
     check: Check | None = None  # is given the rows in force afterwards; those stored before have line 0
+    checks_across_rows: bool = True  # False where each row is right or wrong by itself
     store: Callable[[pd.DataFrame, Receipt], facts.Counts] | None = None  # in place of the default
     stored_rows: Callable[[Actor], pd.DataFrame] | None = None  # likewise, for exports
 
@@ -70,7 +71,7 @@ class TableKind(Kind):
         if self.own_rows and not receipt.is_staff:
             self.own_rows(rows, receipt)
         rows = tables.without_repeats(rows, key, findings)
-        if findings:
+        if findings and self.checks_across_rows:
             # Checks across rows would blame the neighbours of a row that could not be read.
             rows = rows[~rows[key[0].attribute].isin(table.unreadable[key[0].attribute].dropna())]
         del table

@@ -43,7 +43,7 @@ class UploadForm(forms.Form):
     as_history = forms.BooleanField(
         required=False,
         label="These are past messages",
-        help_text="Each then counts as received at the send time in its header. The archive keeps both times.",
+        help_text="Each counts as received at the send time in its header. The archive keeps both times.",
     )
 
     def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:

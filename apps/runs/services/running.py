@@ -129,9 +129,8 @@ def publish(run_id: int, *, by: Actor, at: datetime) -> Run:
         return run
     if run.state != State.REVIEW:
         raise PortalError(f"{run} has no results to publish: it is {run.get_state_display()}.")
-    run.supersedes = (
-        Run.objects.published().filter(job=run.job, period=run.period, variant=run.variant).first()
-    )
+    alike = Run.objects.published().filter(job=run.job, period=run.period, variant=run.variant)
+    run.supersedes = alike.order_by("-id").first()  # not by time: two servers' clocks may differ
     if run.supersedes and run.supersedes.id > run.id:
         raise PortalError(f"{run.supersedes} is newer and already published. Start a new run.")
     registry.named(run.job).publish(run, at)

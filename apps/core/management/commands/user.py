@@ -14,14 +14,14 @@ class Command(PortalCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name", help="the name to sign in with")
         parser.add_argument("--party", metavar="ID")
-        parser.add_argument("--level", choices=Level.labels, default="approver", help="default: approver")
+        parser.add_argument("--level", choices=Level.labels, help="default for a new member: approver")
         parser.add_argument("--email", default="")
         parser.add_argument("--operator", action="store_true", help="may see and load everything")
         parser.add_argument(
             "--new-password", action="store_true", help="replaces an existing user's password"
         )
 
-    def handle(self, *args: Any, name: str, party: str | None, level: str, **options: Any) -> None:
+    def handle(self, *args: Any, name: str, party: str | None, level: str | None, **options: Any) -> None:
         is_new = not User.objects.filter(username=name).exists()
         if is_new and not party and not options["operator"]:
             raise PortalError("A new user needs --party ID or --operator.")
@@ -30,7 +30,7 @@ class Command(PortalCommand):
             name,
             password=password,
             party=parties.find(party) if party else None,
-            level=Level[level.upper()],
+            level=Level[level.upper()] if level else None,
             email=options["email"],
             operator=options["operator"],
         )

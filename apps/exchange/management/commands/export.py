@@ -21,6 +21,8 @@ class Command(PortalCommand):
         write = sheets.WRITERS.get(out.suffix.lower().lstrip("."))
         if write is None:
             raise PortalError(f"{out}: the name must end in .csv or .xlsx.")
+        if out.is_dir():
+            raise PortalError(f"{out} is a folder. Name the file to write.")
         out.parent.mkdir(parents=True, exist_ok=True)
         draft = out.with_name(f".{out.name}.part")  # a failed export leaves an earlier one as it was
         try:

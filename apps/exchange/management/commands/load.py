@@ -37,11 +37,8 @@ class Command(PortalCommand):
             for verdict in intake.receive(
                 uploads, by=OPERATOR, at=timezone.now(), kind=stated, as_history=True
             ):
-                outcome = (
-                    "refused"
-                    if verdict.failed
-                    else verdict.outcome.replace("taken", "passed" if check else "taken")
-                )
+                passed = check and verdict.outcome == intake.Outcome.TAKEN
+                outcome = "refused" if verdict.failed else "passed" if passed else verdict.outcome
                 tally[outcome] += 1
                 self._report(verdict, outcome)
             if check:
