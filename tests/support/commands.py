@@ -6,6 +6,7 @@ with portal.serve() as server:
     status, body = server.request("/api/v1/messages/", token=portal.token("GRD1"))
 """
 
+import io
 import os
 import re
 import subprocess
@@ -19,6 +20,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from django.core.management import call_command
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
 from tests.support.parties import as_file
@@ -143,3 +145,15 @@ def make_portal(tmp_path_factory, _prepared_home):
 @pytest.fixture
 def portal(make_portal):
     return make_portal()
+
+
+@pytest.fixture
+def command(db):
+    """command("export", "parties", "--out", path): in this process and its database. Gives the output."""
+
+    def run(*arguments):
+        output = io.StringIO()
+        call_command(*map(str, arguments), stdout=output)
+        return output.getvalue()
+
+    return run

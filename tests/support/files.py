@@ -10,10 +10,13 @@ Without `by` the operator sends. Without `at`, a message that staff bring in cou
 time, as with `marketportal load`.
 """
 
+import io
 import os
+import zipfile
 from datetime import UTC, datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from apps.core.rules import sheets
@@ -23,6 +26,26 @@ from apps.exchange.services import intake, kinds, tables
 from tests.support.parties import as_actor
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+
+
+def zipped(files, compression=zipfile.ZIP_DEFLATED):
+    """A zip archive's bytes, from a dict of names and contents."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", compression) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def workbook(**contents):
+    """A workbook's bytes, from each sheet's rows."""
+    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for title, rows in contents.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
 
 
 def _uploads(files):
