@@ -41,7 +41,9 @@ def _form(side: Side, title: str, section: str) -> MessageKind:
     return MessageKind(
         name=f"allocrules{side}",
         title=title,
-        about="Each row is the firm volume of a whole day. It is refused from 06:00 on the month's first day.",
+        about=(
+            "Each row is the firm volume of a whole day. It is refused from 06:00 on the month's first day."
+        ),
         section=section,
         senders=(Role.GAS_SUPPLIER,),
         staff=STAFF,

@@ -85,7 +85,7 @@ class GasJob(Job):
             flags=snapshot.flags,
             results=[*statements, *results.series(run, allocated, settled), *late],
             sources=snapshot.sources,
-            parameters=snapshot.parameters.used,
+            parameters=snapshot.parameters.used | {"readings received before": [str(stage.readings_before)]},
         )
 
     def publish(self, run: Run, at: datetime) -> None:
@@ -93,7 +93,8 @@ class GasJob(Job):
         baseline = published.baseline(stage)
         if (baseline and baseline.id) != run.arguments["baseline"]:
             raise PortalError(
-                f"{baseline} was published since this run began, so its regularisation is out of date. Start a new run."
+                f"{baseline} was published since this run began, so its regularisation is out of date. "
+                "Start a new run."
             )
         if run.supersedes and stage.status == "FV" and review.differs(run, run.supersedes):
             raise PortalError(
@@ -113,7 +114,10 @@ def _flag_stand_ins(
     if uninformed := [
         supplier for supplier in suppliers if any(supplier not in each.audience for each in substituted)
     ]:
-        detail = "Files of other parties were taken from the month before, which may bear on every supplier's share."
+        detail = (
+            "Files of other parties were taken from the month before, "
+            "which may bear on every supplier's share."
+        )
         snapshot.flag(str(stage.month), "others_substituted", detail, *uninformed)
     stale = [each for each in files if each.present and each.codes and not each.received]
     for each in stale:

@@ -108,13 +108,16 @@ def _check_remainder(zone: Zone, pair: Pair, rest: Ints) -> None:
     network, supplier = pair
     if (rest < 0).any():
         detail = (
-            f"The other suppliers' curves exceed what the network took in on {zone.month.name_days(rest < 0)}, "
+            "The other suppliers' curves exceed what the network took in on "
+            f"{zone.month.name_days(rest < 0)}, "
             "so the historical supplier's curve is negative (Gas Code 3.2.7.2)."
         )
         zone.snapshot.flag(f"{supplier} on {network}", "negative_remainder", detail, supplier, network)
     if pair in zone.sent and (gap := loads.sent_curve(zone, pair) - rest).any():
         detail = (
-            f"The curves sent don't add up to what the network took in on {zone.month.name_days(gap != 0)}, by up to "
-            f"{amounts.kwh(np.abs(gap).max())} kWh an hour. The historical supplier gets the rest (Gas Code 3.2.7.2)."
+            f"The curves sent don't add up to what the network took in on {zone.month.name_days(gap != 0)}, "
+            "by up to "
+            f"{amounts.kwh(np.abs(gap).max())} kWh an hour. "
+            "The historical supplier gets the rest (Gas Code 3.2.7.2)."
         )
         zone.snapshot.flag(loads.supplier_file(zone, pair), "allocation_mismatch", detail, supplier, network)

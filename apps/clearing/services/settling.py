@@ -84,7 +84,10 @@ def _zone_figures(snapshot: Snapshot, primary: list[str]) -> tuple[dict[str, Int
             figures |= {name: getattr(row, name) for name in empty}
         else:
             figures |= empty
-            detail = f"It is missing, so {unbilled} penalties and adjustment energy are not billed (Gas Code 3.4.2)."
+            detail = (
+                "It is missing, "
+                f"so {unbilled} penalties and adjustment energy are not billed (Gas Code 3.4.2)."
+            )
             snapshot.flag(file.format(month=month.code), "unbilled", detail, *primary)
     return figures, present[0], present[1]
 
@@ -113,7 +116,8 @@ def _flag_fallbacks(snapshot: Snapshot, name: str, split: money.Split, primary: 
     for basis in list(money.Basis)[1:]:
         if (chosen := split.basis == basis).any():
             detail = (
-                f"On {snapshot.month.name_days(chosen)}, the zone is fined and no supplier exceeds its tolerance. "
+                f"On {snapshot.month.name_days(chosen)}, "
+                "the zone is fined and no supplier exceeds its tolerance. "
                 f"The penalty is split by {basis.label}."
             )
             snapshot.flag(f"{name.upper()} penalty", "no_excess", detail, *primary)
@@ -130,7 +134,8 @@ def _check_energy(snapshot: Snapshot, settled: Settled, checked: list[str]) -> N
     for name in checked:
         if (gap := settled.suppliers[name].sum(axis=0) - settled.zone[name]).any():
             detail = (
-                f"The suppliers' {name.upper()} don't add up to the GRT's on {snapshot.month.name_days(gap != 0)}, "
+                f"The suppliers' {name.upper()} don't add up to the GRT's on "
+                f"{snapshot.month.name_days(gap != 0)}, "
                 f"by up to {amounts.kwh(np.abs(gap).max())} kWh (Gas Code 3.2.7.2)."
             )
             file = names.DAILY_IMBALANCE if name == "di" else names.HOURLY_IMBALANCE
@@ -144,7 +149,8 @@ def _check_amounts(snapshot: Snapshot, settled: Settled) -> None:
     gap = np.abs(cents.sum(axis=0) - settled.zone["amount_cents"])
     if (gap > allowed).any():
         detail = (
-            f"The suppliers' adjustment amounts don't add up to the zone's on {snapshot.month.name_days(gap > allowed)}, "
+            "The suppliers' adjustment amounts don't add up to the zone's on "
+            f"{snapshot.month.name_days(gap > allowed)}, "
             f"by up to {amounts.eur(gap.max())} EUR (Gas Code 3.2.7.4)."
         )
         snapshot.flag(names.DAILY_IMBALANCE.format(month=snapshot.month.code), "adjustment_mismatch", detail)

@@ -38,7 +38,9 @@ CONNECTOR_CURVE = kinds.register(
     MessageKind(
         name="connectorloadcurve",
         title="A connector's curve",
-        about="Positive from GRD1 to GRD2. Once sent, it is expected every month, until one is zero throughout.",
+        about=(
+            "Positive from GRD1 to GRD2. Once sent, it is expected every month, until one is zero throughout."
+        ),
         section="Gas Code 6.4.1.8",
         senders=(Role.GAS_DSO,),
         staff=STAFF,

@@ -84,7 +84,7 @@ class PointFact(GasFact):
 
     @classmethod
     def supplied_by(cls, actor: Actor, on: str = "") -> Q:
-        """Rows of points that the actor supplies or supplied; with `on`, only where that date is in its time."""
+        """Rows of points that the actor supplies or supplied; with `on`, only those dated in its time."""
         supplies = Supply.objects.current().filter(point=OuterRef("point"), supplier=actor.party_id)
         if on:
             supplies = supplies.filter(Q(end=None) | Q(end__gte=OuterRef(on)), start__lte=OuterRef(on))

@@ -15,7 +15,7 @@ class Right:
 
 
 def holders(rights: Iterable[Right], day: date) -> dict[str, int]:
-    """Rights of one date that total 100% replace all earlier ones. Others amend them, supplier by supplier."""
+    """Rights of one date that total 100% replace all earlier ones. Others amend them."""
     by_date: dict[date, dict[str, int]] = {}
     for right in rights:
         if right.valid_from <= day:

@@ -82,7 +82,10 @@ def receive_injection(content: Content, receipt: Receipt) -> str:
     _check_sender(content, receipt, content["network"])
     point = _point(content, receipt)
     if point.kind != INJECTOR_TYPES[content["injector"]]:
-        message = f"{content['injector']} is for a {INJECTOR_TYPES[content['injector']]} point, and this one is {point.kind}."
+        message = (
+            f"{content['injector']} is for a {INJECTOR_TYPES[content['injector']]} point, "
+            f"and this one is {point.kind}."
+        )
         raise refusal(message, content.header.line, "Type d'Injecteur")
     return _store_parts(point, content, receipt)
 

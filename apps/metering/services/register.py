@@ -116,7 +116,8 @@ def check_readings(rows: pd.DataFrame, receipt: Receipt) -> None:
         "index",
         lambda row: (
             f"The index falls from {amounts.trimmed(row.before, INDEX_PLACES)} on "
-            f"{row.previous_date.date()} to {amounts.trimmed(row.litres, INDEX_PLACES)} on {row.date.date()}. "
+            f"{row.previous_date.date()} to {amounts.trimmed(row.litres, INDEX_PLACES)} on "
+            f"{row.date.date()}. "
             "If the meter passed its highest index, set rollover to 1 on the later reading."
         ),
     )

@@ -1,4 +1,4 @@
-"""Standard profiles: which row of a matrix a day takes, and the sum of a period's keys (Gas Code 4.2, 4.4.1)."""
+"""Which row of a profile's matrix a day takes, and the sum of a period's keys (Gas Code 4.2, 4.4.1)."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass

@@ -74,7 +74,7 @@ class Periods:
 def choose(
     known: Intervals, points: Ints, days: Ints, estimates: Floats, month: int, cap_days: int
 ) -> Periods:
-    """For each point and day, the first of these that exists: the CAR's period, the CAP's, the year before M."""
+    """For each point and day, the first that exists of the CAR's period, the CAP's and the year before M."""
     start, end = np.full(len(points), month - YEAR), np.full(len(points), month)
     wh, basis = estimates.copy(), np.full(len(points), Basis.ESTIMATE.value)
     first = np.searchsorted(known.stamps, stamp(points, 0))

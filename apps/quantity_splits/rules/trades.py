@@ -71,7 +71,10 @@ def with_default(percentages: Mapping[str, int], default: str) -> dict[str, int]
 def objection(seller: str, buyer: str, percent: int, primary: list[str], secondary: list[str]) -> str | None:
     """Why the month's list of suppliers doesn't allow a trade."""
     if buyer not in secondary:
-        return f"{buyer} is not a secondary supplier in this month's list, and only those buy (Gas Code 2.3.2.2)."
+        return (
+            f"{buyer} is not a secondary supplier in this month's list, "
+            "and only those buy (Gas Code 2.3.2.2)."
+        )
     if seller not in primary + secondary:
         return f"{seller} is not in this month's list of suppliers."
     if percent and seller not in primary:

@@ -75,7 +75,10 @@ def _disagreements(snapshot: Snapshot, trade: Trade) -> list[tuple[str, str]]:
         found.append(("firm_mismatch", detail))
     if trade.sold.percent != trade.bought.percent:
         sold, bought = amounts.percent(trade.sold.percent), amounts.percent(trade.bought.percent)
-        detail = f"{sold}% of the modulation is declared sold, and {bought}% bought. The lesser holds (Gas Code 3.3.2)."
+        detail = (
+            f"{sold}% of the modulation is declared sold, and {bought}% bought. "
+            "The lesser holds (Gas Code 3.3.2)."
+        )
         found.append(("modulation_mismatch", detail))
     return found
 
@@ -102,6 +105,9 @@ def modulation(
             f"{buyer} covers {total}% of its modulation, and the parameter {parameter.name} {fault}."
         )
         return shares
-    detail = f"{default} takes the {amounts.percent(rest)}% of its modulation that is not covered (Gas Code 3.3.2)."
+    detail = (
+        f"{default} takes the {amounts.percent(rest)}% of its modulation that is not covered (Gas Code "
+        "3.3.2)."
+    )
     snapshot.flag(buyer, "default_modulation", detail, buyer, default)
     return trades.with_default(shares, default)
