@@ -41,6 +41,7 @@ SAVED = {
     "UTF-16, high byte first": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
     "two encodings pasted together": CLEAN.encode().replace("Énergie".encode(), "Énergie".encode("cp1252")),
+    "two encodings in one line": CLEAN.encode().replace("ü".encode(), "ü".encode("cp1252")),
     "accents apart from their letters": CLEAN.replace("é", "e\u0301"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
@@ -71,6 +72,10 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_the_same_table_saved_another_way(way):
     assert read(SAVED[way]) == ROWS
+
+
+def test_windows_text_that_is_partly_utf_8_by_chance():
+    assert read("name;valid_from;kwh\n«ÉTÉ»;2020-01-01;1".encode("cp1252"))[0][0] == "«ÉTÉ»"
 
 
 def test_what_was_assumed_is_noted():

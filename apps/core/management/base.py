@@ -14,7 +14,8 @@ class PortalCommand(BaseCommand):
 
     def add_base_argument(self, parser: CommandParser, *args: Any, **kwargs: Any) -> None:
         """Django's own options work, but stay out of the help."""
-        parser.add_argument(*args, **kwargs | {"help": SUPPRESS})
+        kwargs["help"] = SUPPRESS
+        parser.add_argument(*args, **kwargs)
 
     def say(self, text: str) -> None:
         self.stdout.write(text)

@@ -4,7 +4,7 @@ Every change to the market's facts is one numbered revision. A row says which re
 retired it, so one number is enough to read the whole market as it stood.
 """
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 import pgtrigger
@@ -34,7 +34,7 @@ class SeriesField(models.BinaryField):
         return None if value is None else np.asarray(value).astype("<i8", casting="safe").tobytes()
 
     def value_to_string(self, obj: models.Model) -> Any:
-        return self.value_from_object(obj).tolist()
+        return np.asarray(self.value_from_object(obj)).tolist()
 
 
 class Revision(models.Model):
@@ -57,9 +57,10 @@ class FactQuerySet(models.QuerySet):
 
     def visible_to(self, actor: Actor) -> Self:
         """Everything for the market's staff; for another party, what the model says is its own."""
-        if actor.has_role(*self.model.staff):
+        model = cast("type[Fact]", self.model)
+        if actor.has_role(*model.staff):
             return self.all()
-        return self.filter(self.model.belonging_to(actor)) if actor.party else self.none()
+        return self.filter(model.belonging_to(actor)) if actor.party else self.none()
 
 
 class Fact(models.Model):

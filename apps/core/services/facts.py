@@ -83,7 +83,7 @@ class Merge:
     def apply(self, revision: Revision) -> Counts:
         retired = self.ids[self.known & ~self.same].tolist()
         for start in range(0, len(retired), bulk.BATCH_ROWS):
-            self.model.objects.filter(id__in=retired[start : start + bulk.BATCH_ROWS]).update(
+            self.model.objects.filter(pk__in=retired[start : start + bulk.BATCH_ROWS]).update(
                 retired=revision
             )
         written = ~self.same & ~self.rows["withdrawn"]

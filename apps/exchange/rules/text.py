@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import islice
 
 from apps.exchange.rules import limits
 from apps.exchange.rules.problems import Findings, refusal
@@ -37,10 +38,26 @@ def _code_page(data: bytes) -> str:
 
     General detectors need more text than the few accented names that a table has.
     """
-    accents = data.translate(None, bytes(range(128)))[:10_000]
+    runs = (match[0] for match in islice(re.finditer(rb"[\x80-\xff]+", data), 100_000))
+    strays = _STRAY_BYTE.findall(b" ".join(runs).decode("utf-8", "surrogateescape"))[:10_000]
+    accents = "".join(strays).encode("utf-8", "surrogateescape")
     return max(
         _CODE_PAGES, key=lambda page: sum(letter in _LIKELY for letter in accents.decode(page, "replace"))
     )
+
+
+def _mended(line: str, page: str) -> str:
+    """A line with bytes that are not UTF-8, read in the code page.
+
+    Its other accents stay where they look right. Otherwise they are bytes that were UTF-8 by chance.
+    """
+
+    def decoded(text: str) -> str:
+        return text.encode("utf-8", "surrogateescape").decode(page, "replace")
+
+    if all(letter.isascii() or letter in _LIKELY for letter in _STRAY_BYTE.sub("", line).lstrip("\ufeff")):
+        return _STRAY_BYTE.sub(lambda match: decoded(match[0]), line)
+    return decoded(line)
 
 
 def lines(data: bytes, findings: Findings) -> Iterator[str]:
@@ -61,7 +78,7 @@ def lines(data: bytes, findings: Findings) -> Iterator[str]:
                     if page is None:
                         page = _code_page(data)
                         findings.note(f"The file is not UTF-8, and was read as {_CODE_PAGES[page]}.")
-                    line = line.encode("utf-8", errors).decode(page, "replace")
+                    line = _mended(line, page)
                 line = unicodedata.normalize("NFC", line).translate(_INVISIBLE)
             yield line.removesuffix("\x1a")
     except UnicodeError:

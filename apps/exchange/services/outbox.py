@@ -39,7 +39,7 @@ def send(
 def files() -> Iterator[tuple[PurePath, bytes]]:
     """Every message sent. Of several with one name, the last keeps it; the others end in .1, .2 and on."""
     sent = Message.objects.filter(status=Status.SENT).select_related("blob").order_by("id")
-    versions = Counter(sent.values_list("receiver_id", "name"))
+    versions: Counter[tuple[str | None, str]] = Counter(sent.values_list("receiver_id", "name"))
     written: Counter[tuple[str | None, str]] = Counter()
     for message in sent.iterator():
         key = (message.receiver_id, message.name)

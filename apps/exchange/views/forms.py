@@ -39,7 +39,7 @@ class SeveralFilesField(forms.Field):
 
 
 class UploadForm(forms.Form):
-    files = SeveralFilesField(label="Files")
+    files = SeveralFilesField(label="Files")  # type: ignore[assignment]  # the metaclass takes it away
     as_history = forms.BooleanField(
         required=False,
         label="These are past messages",

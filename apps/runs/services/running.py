@@ -107,7 +107,7 @@ def _store(run: Run, calculation: Calculation) -> None:
     Flag.objects.bulk_create(
         Flag(run=run, **vars(each) | {"audience": list(each.audience)}) for each in calculation.flags
     )
-    for model, rows in groupby(calculation.results, key=type):
+    for model, rows in groupby(calculation.results, key=lambda result: type(result)):
         model.objects.bulk_create(rows)
     Run.objects.filter(id=run.id).update(
         state=State.REVIEW,
