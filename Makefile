@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install install-grid demo test lint benchmark requirements
+.PHONY: install install-grid demo test lint benchmark translations requirements
 
 install: .venv/installed
 
@@ -35,6 +35,10 @@ lint: install-grid
 
 benchmark: install
 	$(BIN)/python -m benchmarks.gas_month $(ARGS)
+
+# Updates the French catalogue of APP, or of every app. docs/translating.md has the steps.
+translations: install
+	$(BIN)/marketportal translations $(APP)
 
 # Pins the newest versions that pyproject.toml allows.
 requirements:

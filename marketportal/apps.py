@@ -1,7 +1,10 @@
 from importlib import import_module
 
 from django.apps import AppConfig
+from django.conf import settings
 from django.utils.module_loading import autodiscover_modules
+
+from marketportal import home
 
 
 class PortalConfig(AppConfig):
@@ -9,5 +12,12 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         """Lets each app register its parameters, kinds of file, jobs, publications and duties."""
+        _install_french()
         import_module("marketportal.celery")
         autodiscover_modules("parameters", "files", "jobs", "publications", "tasks", "agenda")
+
+
+def _install_french() -> None:
+    """Compiled here, so that neither a checkout nor a wheel needs gettext or a build step."""
+    language = import_module("apps.core.services.language")
+    settings.LOCALE_PATHS = [language.compile_catalogues(home.folder("locale"))]

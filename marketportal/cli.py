@@ -16,7 +16,7 @@ from apps.core.rules.errors import PortalError
 from marketportal import home
 from marketportal.postgres import EmbeddedPostgres, StartError
 
-WITHOUT_DATABASE = {"help", "check", "collectstatic", "diffsettings", "spectacular"}
+WITHOUT_DATABASE = {"help", "check", "collectstatic", "diffsettings", "spectacular", "translations"}
 WITHOUT_MIGRATING = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "dbshell"}
 
 

@@ -3,14 +3,23 @@
 from typing import Any
 
 from django.contrib.auth.models import AnonymousUser
+from django.utils import translation
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions, negotiation, pagination, permissions, serializers
+from rest_framework import (
+    authentication,
+    exceptions,
+    negotiation,
+    pagination,
+    permissions,
+    renderers,
+    serializers,
+)
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.models import Actor
 from apps.core.rules.errors import Forbidden, PortalError
-from apps.core.services import parties
+from apps.core.services import language, parties
 from apps.core.views.middleware import actor_of
 
 
@@ -50,6 +59,21 @@ class AlwaysJSON(negotiation.DefaultContentNegotiation):
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
         return renderers[0], renderers[0].media_type
+
+
+class JSONRenderer(renderers.JSONRenderer):
+    """Puts the messages of errors, and nothing else, into the client's language."""
+
+    def render(self, data: Any, accepted_media_type: Any = None, renderer_context: Any = None) -> bytes:
+        spoken = getattr((renderer_context or {}).get("request"), "LANGUAGE_CODE", None)
+        if spoken == language.FRENCH and isinstance(data, dict) and isinstance(data.get("errors"), list):
+            with translation.override(spoken):
+                said = [
+                    error | {"message": translation.gettext(language.say(error["message"]))}
+                    for error in data["errors"]
+                ]
+            data = data | {"errors": said}
+        return super().render(data, accepted_media_type, renderer_context)
 
 
 class NewestFirst(pagination.CursorPagination):

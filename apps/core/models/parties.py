@@ -76,6 +76,9 @@ class Party(models.Model):
 class User(AbstractUser):
     """A person. A superuser is the portal's operator, and sees every market."""
 
+    language = models.CharField(max_length=5, default="en-gb", help_text="For emails and documents")
+    chose_language = models.BooleanField(default=False, help_text="Or else it follows the browser")
+
 
 @pghistory.track(pghistory.InsertEvent(), pghistory.UpdateEvent(), pghistory.DeleteEvent())
 class Member(models.Model):

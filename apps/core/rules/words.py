@@ -18,3 +18,8 @@ def quoted(text: str, most: int = 60) -> str:
     """A user's value, short and printable enough to stand in a message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:most])
     return f"'{shown}{'…' if len(text) > most else ''}'"
+
+
+def term(text: str) -> str:
+    """Puts a single word into the catalogue, where only phrases go unasked."""
+    return text

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from apps.core.models import Actor, Member, Notice, NoticeRead
 from apps.core.services import mail
+from apps.core.services.language import say
 
 _INSERT = f"""
     INSERT INTO {Notice._meta.db_table} (party_id, subject, body, url, at, key)
@@ -31,10 +32,12 @@ def notify(
     readers = Member.objects.filter(party__in=told, by_email=True, user__is_active=True).exclude(
         user__email=""
     )
-    text = f"{body}\n\n{mail.link(str(url) or '/')}\n"
+    link = mail.link(str(url) or "/")
     mail.queue(
-        (address, f"[{party_id}] {subject}", text)
-        for party_id, address in readers.values_list("party_id", "user__email").order_by().distinct()
+        (address, f"[{party_id}] {say(subject, spoken)}", f"{say(body, spoken)}\n\n{link}\n")
+        for party_id, address, spoken in readers.values_list("party_id", "user__email", "user__language")
+        .order_by()
+        .distinct()
     )
     return told
 

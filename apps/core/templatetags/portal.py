@@ -4,12 +4,15 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from django import forms, template
+from django.http import QueryDict
 from django.utils.html import format_html
 
 from apps.core.models import Role
 from apps.core.rules import amounts, calendar
+from apps.core.services import language
 
 register = template.Library()
+register.filter("say", language.say)
 
 TONES = {
     "success": {"taken", "published", "received", "agreed", "ok"},
@@ -23,9 +26,8 @@ def _grouped(value: int | None, places: int) -> str:
     if value is None:
         return ""
     whole, point, fraction = amounts.fixed(abs(value), places).partition(".")
-    return f"{'-' if value < 0 else ''}{int(whole):,}{point}{fraction}".replace(
-        ",", "\N{NARROW NO-BREAK SPACE}"
-    )
+    whole = f"{int(whole):,}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+    return f"{'-' if value < 0 else ''}{whole}{',' if point and language.is_french() else point}{fraction}"
 
 
 @register.filter
@@ -60,13 +62,15 @@ def when(moment: datetime | None) -> str:
 
 @register.filter
 def role_names(roles: Iterable[str]) -> str:
-    return ", ".join(Role(role).label for role in roles)
+    return ", ".join(language.say(Role(role).label) for role in roles)
 
 
 @register.simple_tag
 def badge(state: str, label: str = "") -> str:
     tone = next((tone for tone, states in TONES.items() if state in states), "secondary")
-    return format_html('<span class="badge bg-{0}-subtle text-{0}-emphasis">{1}</span>', tone, label or state)
+    return format_html(
+        '<span class="badge bg-{0}-subtle text-{0}-emphasis">{1}</span>', tone, language.say(label or state)
+    )
 
 
 @register.filter
@@ -77,4 +81,20 @@ def control(field: forms.BoundField) -> str:
         name = "form-check-input" if isinstance(widget, forms.CheckboxInput) else "choices"
     else:
         name = "form-select" if isinstance(widget, forms.Select) else "form-control"
+    if isinstance(widget, forms.Select | forms.RadioSelect) and language.is_french():
+        widget.choices = [
+            (
+                value,
+                language.say(label) if isinstance(label, str) and not hasattr(value, "instance") else label,
+            )
+            for value, label in widget.choices
+        ]
     return field.as_widget(attrs={"class": f"{name} is-invalid" if field.errors else name})
+
+
+@register.filter
+def with_language(query: QueryDict | str, code: str) -> str:
+    """The page's query with a choice of language. The page of a server error has no request."""
+    changed = query.copy() if isinstance(query, QueryDict) else QueryDict(mutable=True)
+    changed["lang"] = code
+    return changed.urlencode()

@@ -10,6 +10,7 @@ from django.utils.text import slugify
 from django_filters.views import FilterView
 
 from apps.core.models import Actor
+from apps.core.services import language
 from apps.core.templatetags import portal
 from apps.core.views import downloads
 from apps.core.views.middleware import actor_of
@@ -52,6 +53,13 @@ class TimeColumn(tables.Column):
 
     def value(self, value: Any) -> Any:
         return value
+
+
+class SentenceColumn(tables.Column):
+    """Stored English, shown in the reader's language."""
+
+    def render(self, value: str) -> str:
+        return language.say(value)
 
 
 class StatusColumn(tables.Column):

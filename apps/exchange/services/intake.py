@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F
+from django.utils import translation
 
 from apps.core.models import Actor, Level
 from apps.core.rules.errors import Forbidden
@@ -144,7 +145,7 @@ def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict
 def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     receipt = None
     try:
-        with transaction.atomic():
+        with transaction.atomic(), translation.override(None):  # a verdict is stored in English
             revision = facts.open_revision(message.name, by=by, at=message.at)
             receipt = Receipt(
                 message.name, by, message.at, revision, by.has_role(*kind.staff), sender=message.sender_id

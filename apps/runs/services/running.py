@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, transaction
+from django.utils import translation
 
 from apps.core.models import Actor, Level
 from apps.core.rules import sheets
@@ -33,7 +34,8 @@ def create(job: Job, options: Mapping[str, Any], *, by: Actor, at: datetime) -> 
         raise PortalError(
             " ".join(f"{name}: {error}" for name, errors in form.errors.items() for error in errors)
         )
-    order = job.order(form.cleaned_data, at)
+    with translation.override(None):
+        order = job.order(form.cleaned_data, at)
     return Run.objects.create(
         job=job.name,
         staff=job.staff,
@@ -92,7 +94,8 @@ def _attempt(run: Run, progress: Progress) -> None:
 
 
 def _calculation(run: Run, progress: Progress) -> Calculation:
-    calculation = registry.named(run.job).calculate(run, progress)
+    with translation.override(None):
+        calculation = registry.named(run.job).calculate(run, progress)
     rows = [(each.subject, each.flag, each.detail) for each in calculation.flags]
     calculation.files.append(File("flags.csv", sheets.as_csv(["subject", "flag", "detail"], rows)))
     return calculation
@@ -133,7 +136,8 @@ def publish(run_id: int, *, by: Actor, at: datetime) -> Run:
     run.supersedes = alike.order_by("-id").first()  # not by time: two servers' clocks may differ
     if run.supersedes and run.supersedes.id > run.id:
         raise PortalError(f"{run.supersedes} is newer and already published. Start a new run.")
-    registry.named(run.job).publish(run, at)
+    with translation.override(None):
+        registry.named(run.job).publish(run, at)
     run.state, run.published_at, run.published_by = State.PUBLISHED, at, by.user
     run.save()
     background.announce_change()

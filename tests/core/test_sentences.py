@@ -1,0 +1,80 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from apps.core.rules import sentences
+from apps.core.rules.sentences import Catalogue
+
+FRENCH = Catalogue(
+    {
+        "October": "Octobre",
+        "and": "et",
+        "or": "ou",
+        "queued": "en attente",
+        "a date": "une date",
+        "gas supplier": "fournisseur de gaz",
+        "Gas Code {0}": "Code de Distribution {0}",
+        "{0} to {1}": "{0} au {1}",
+        "{0} more": "{0} autres",
+        "{0} hours": "{0} heures",
+        "{0} is missing.": "Il manque {0}.",
+        "{0} is missing for {1}.": "Pour {1}, il manque {0}.",
+        "{0} is not {1}.": "{0} n’est pas {1}.",
+        "It is {0}.": "Il est {0!t}.",
+        "The file is empty.": "Le fichier est vide.",
+        "It is late. Send it by {0}.": "Il est en retard. Envoyez-le pour le {0}.",
+        "{0} Nothing is retained.": "{0} Rien n’est retenu.",
+        "The Clearing decided: {0}": "Le Clearing a décidé : {0!v}",
+        "has decimals": "a des décimales",
+        "a {0} b {1} c {2} d {3} e {4} end.": "{0}{1}{2}{3}{4}",
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("english", "french"),
+    [
+        ("The file is empty.", "Le fichier est vide."),
+        ("Queued", "En attente"),
+        ("a.csv is missing for 1 October 2020.", "Pour 1er octobre 2020, il manque a.csv."),
+        ("a.csv is missing for 2020-10-01 to 2020-10-03.", "Pour 2020-10-01 au 2020-10-03, il manque a.csv."),
+        ("F1, F2 and 3 more is missing.", "Il manque F1, F2 et 3 autres."),
+        ("'x' is not a date.", "'x' n’est pas une date."),
+        ("'x' has decimals.", "'x' a des décimales."),
+        ("It is queued.", "Il est en attente."),
+        ("The file is empty. b.csv is missing.", "Le fichier est vide. Il manque b.csv."),
+        ("b.csv is missing.\n\nThe file is empty.\n", "Il manque b.csv.\n\nLe fichier est vide.\n"),
+        (
+            "Unknown. It is late. Send it by 9 October 2020.",
+            "Unknown. Il est en retard. Envoyez-le pour le 9 octobre 2020.",
+        ),
+        ("The file is empty. Nothing is retained.", "Le fichier est vide. Rien n’est retenu."),
+        ("a.csv: 745 hours (Gas Code 6.2.1)", "a.csv\xa0: 745 heures (Code de Distribution 6.2.1)"),
+        # Codes, names and what users typed stay as they are.
+        ("'x' is not queued or taken.", "'x' n’est pas queued ou taken."),
+        ("'a date' is not a date.", "'a date' n’est pas une date."),
+        ("'1 is not 2. Or 3' is not a date.", "'1 is not 2. Or 3' n’est pas une date."),
+        ("Smith and Sons is missing.", "Il manque Smith and Sons."),
+        ("Alpha S.A. is missing.", "Il manque Alpha S.A.."),
+        ("The Clearing decided: a date", "Le Clearing a décidé : a date"),
+        ("Sent to the wrong address", "Sent to the wrong address"),
+        ("'{1}' is missing for {0}.", "Pour {0}, il manque '{1}'."),
+    ],
+)
+def test_a_stored_sentence_is_put_into_french(english, french):
+    assert FRENCH.translate(english) == french
+
+
+@pytest.mark.parametrize(
+    "text", ["a " + "x b y c z d " * 1500 + "end.", "It is. " * 2500, "1 to " * 3500 + "x"]
+)
+def test_the_work_on_a_long_text_is_bounded(text, monkeypatch):
+    calls, splits = [], sentences._Attempt.splits
+    monkeypatch.setattr(sentences._Attempt, "splits", lambda *args: calls.append(1) or splits(*args))
+    assert FRENCH.translate(text)
+    assert len(calls) < 5 * sentences.MOST_STEPS
+
+
+@given(st.text(st.characters(exclude_characters="'"), max_size=40))
+def test_a_quoted_value_comes_through_unchanged(value):
+    assert FRENCH.translate(f"'{value}' is not a date.") == f"'{value}' n’est pas une date."
