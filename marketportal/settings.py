@@ -21,11 +21,16 @@ DEBUG = env.bool("MARKETPORTAL_DEBUG", False)
 DEMO = env.bool("MARKETPORTAL_DEMO", False)
 ALLOWED_HOSTS = env.list("MARKETPORTAL_HOSTS", default=["127.0.0.1", "localhost"])
 
-if env.bool("MARKETPORTAL_HTTPS", False):
+_https = env.bool("MARKETPORTAL_HTTPS", False)
+PROXIES = env.int("MARKETPORTAL_PROXIES", int(_https))  # how many of ours add to X-Forwarded-For
+RATE_LIMITS = env.dict("MARKETPORTAL_LIMITS", cast={"value": int}, default={})
+
+if _https:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "marketportal",
@@ -95,7 +100,8 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 
-PORTAL_URL = env.str("MARKETPORTAL_URL", "http://127.0.0.1:8000")  # for the links in emails
+# For the links in emails.
+PORTAL_URL = env.str("MARKETPORTAL_URL", f"https://{ALLOWED_HOSTS[0]}" if _https else "http://127.0.0.1:8000")
 DEFAULT_FROM_EMAIL = env.str("MARKETPORTAL_EMAIL_FROM", "marketportal@localhost")
 EMAIL_BACKEND = "marketportal.mail.FolderBackend"
 EMAIL_TIMEOUT = 20
@@ -178,6 +184,7 @@ else:
     }
 # A job's state is in PostgreSQL, and the scheduler queues again whatever the broker loses.
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False  # workers log through LOGGING too
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -187,7 +194,12 @@ CELERY_BEAT_SCHEDULE = {"tick": {"task": "core.tick", "schedule": 60.0, "options
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "marketportal.logs.Discreet",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}},

@@ -18,7 +18,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.models import Actor
-from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.rules.errors import Forbidden, PortalError, TooOften, WrongValue
 from apps.core.services import language, parties
 from apps.core.views.middleware import actor_of
 
@@ -111,6 +111,12 @@ def answer_exception(exception: Exception, context: dict[str, Any]) -> Response 
     # Imported here because that module reads the settings that name this one.
     from rest_framework.views import exception_handler
 
+    if isinstance(exception, TooOften):
+        refusal = errors(429, str(exception))
+        refusal["Retry-After"] = exception.seconds
+        return refusal
+    if isinstance(exception, WrongValue):
+        return errors(400, str(exception), exception.field)
     if isinstance(exception, PortalError):
         return errors(403 if isinstance(exception, Forbidden) else 400, str(exception))
     response = exception_handler(exception, context)

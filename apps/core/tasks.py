@@ -5,7 +5,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from apps.core.rules.words import count
-from apps.core.services import background, mail
+from apps.core.services import background, limits, mail
 
 
 @shared_task(name="core.tick")
@@ -28,3 +28,9 @@ def send_waiting_emails(at: datetime) -> Iterator[str]:
     # The mail server lives in the present, whatever time `tick --at` names.
     if sent := mail.send_waiting(timezone.now()):
         yield f"Sent {count(sent, 'email')}."
+
+
+@background.duty
+def forget_rate_counts(at: datetime) -> list[str]:
+    limits.forget_closed_windows(timezone.now())
+    return []

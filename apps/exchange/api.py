@@ -13,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import api
+from apps.core.services import limits
 from apps.exchange.models import Message
 from apps.exchange.rules.problems import TooLarge
 from apps.exchange.services import intake, kinds
@@ -87,9 +88,11 @@ class Messages(generics.ListAPIView):
             401: OpenApiResponse(api.ErrorsSerializer, "No valid token"),
             403: OpenApiResponse(api.ErrorsSerializer, "Not this party's to send"),
             413: OpenApiResponse(api.ErrorsSerializer, "Too large"),
+            429: OpenApiResponse(api.ErrorsSerializer, "Too many requests: wait for Retry-After seconds"),
         },
     )
     def post(self, request: Request) -> Response:
+        limits.UPLOADS.spend(api.actor(request).party_id, at=timezone.now())
         try:
             forms.check_length(request._request)
             given = UploadSerializer(data=request.data)

@@ -1,4 +1,7 @@
-"""A page in the Chromium on PATH. A script's error, or a request to another host, fails the test.
+"""A page in the Chromium on PATH.
+
+A script's error, a breach of the content security policy (such as an inline script or an `onclick`), or a
+request to another host fails the test.
 
 def test_home(page, live_server, make_party, make_user):
     sign_in(page, live_server.url, make_user(make_party("GRD1", "gas_dso")).username)
@@ -52,6 +55,11 @@ def page(browser):
         if urlsplit(request.url).hostname not in (None, "127.0.0.1", "localhost"):
             faults.append(f"The page asked for {request.url}.")
 
+    def check_policy(message):
+        if "Content Security Policy" in message.text:
+            faults.append(message.text)
+
+    page.on("console", check_policy)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", check_host)
     yield page

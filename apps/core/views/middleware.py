@@ -7,9 +7,14 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonR
 from django.shortcuts import render
 
 from apps.core.models import Actor, Level, Member, User
-from apps.core.rules.errors import Forbidden
+from apps.core.rules.errors import Forbidden, TooOften
 
 SESSION_KEY = "party"
+# Scripts come from our own files alone: no inline script, no event attribute, no eval.
+CONTENT_SECURITY_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
 
 
 def memberships_of(request: HttpRequest) -> list[Member]:
@@ -32,6 +37,12 @@ def actor_of(request: HttpRequest) -> Actor:
     return Actor(party=member.party, user=user, level=member.level) if member else Actor(user=user)
 
 
+def too_often(request: HttpRequest, seconds: int, template: str = "429.html") -> HttpResponse:
+    response = render(request, template, {"minutes": -(-seconds // 60)}, status=429)
+    response["Retry-After"] = seconds
+    return response
+
+
 class PortalMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -48,9 +59,12 @@ class PortalMiddleware:
             error = {"line": None, "field": None, "message": "There is no such route. /api/docs/ lists them."}
             response = JsonResponse({"errors": [error]}, status=404)
         response.headers.setdefault("Cache-Control", "private, no-cache")
+        response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         return response
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, Forbidden):
             return render(request, "403.html", {"exception": exception}, status=403)
+        if isinstance(exception, TooOften):
+            return too_often(request, exception.seconds)
         return None

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from apps.core.models import Level
+from apps.core.services.limits import UPLOADS
 from apps.core.views.middleware import actor_of
 from apps.exchange.models import Delivery, Message, Status
 from apps.exchange.rules import limits
@@ -20,6 +21,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(actor, *((request.POST, request.FILES) if request.method == "POST" else ()))
     if form.is_valid():
         now, chosen = timezone.now(), form.cleaned_data
+        UPLOADS.spend(actor.party_id, at=now)
         verdicts = intake.receive(
             chosen["files"],
             by=actor,

@@ -1,5 +1,8 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
+
+from django.conf import settings
 
 from apps.core.management.base import PortalCommand
 from apps.core.models import User
@@ -14,6 +17,9 @@ class Command(PortalCommand):
 
     def handle(self, *args: Any, port: int, **options: Any) -> None:
         with supervisor.listen(port) as listener:
+            if "MARKETPORTAL_URL" not in os.environ and not settings.SECURE_SSL_REDIRECT:
+                address = f"http://{supervisor.HOST}:{listener.getsockname()[1]}"
+                settings.PORTAL_URL = os.environ["MARKETPORTAL_URL"] = address
             self.prepare()
             supervisor.serve(listener, home.folder(), self.announce)
 
