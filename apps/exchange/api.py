@@ -16,7 +16,7 @@ from apps.core import api
 from apps.core.services import limits
 from apps.exchange.models import Message
 from apps.exchange.rules.problems import TooLarge
-from apps.exchange.services import intake, kinds
+from apps.exchange.services import intake, kinds, previews
 from apps.exchange.services.intake import Outcome
 from apps.exchange.views import archive, formats, forms
 
@@ -120,6 +120,49 @@ class Messages(generics.ListAPIView):
             return Response(files[0], status=status)
         errors = [{"file": file["name"], **error} for file in files for error in file["errors"]]
         return Response({"files": files, "errors": errors}, status=status)
+
+
+class PreviewRowSerializer(serializers.Serializer):
+    line = serializers.IntegerField()
+    change = serializers.CharField(help_text="added, corrected, withdrawn or unchanged")
+    cells = serializers.ListField(child=serializers.CharField())
+
+
+class FilePreviewSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    kind = serializers.CharField()
+    outcome = serializers.CharField(help_text="passed, refused, already taken or not previewed")
+    counts = serializers.DictField(child=serializers.IntegerField())
+    header = serializers.ListField(child=serializers.CharField())
+    rows = PreviewRowSerializer(many=True, help_text="The first few of each change.")
+    notes = serializers.ListField(child=serializers.CharField())
+    errors = api.ProblemSerializer(source="problems", many=True)  # type: ignore[assignment]
+
+
+class PreviewSerializer(serializers.Serializer):
+    files = FilePreviewSerializer(many=True)
+
+
+class Preview(APIView):
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=UploadSerializer, responses={200: PreviewSerializer, 400: api.ErrorsSerializer})
+    def post(self, request: Request) -> Response:
+        """Says what sending these tables would change, and stores nothing."""
+        try:
+            forms.check_length(request._request)
+        except TooLarge as error:
+            return api.errors(413, str(error), "file")
+        given = UploadSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        kind = given.validated_data.get("kind")
+        found = previews.preview(
+            [forms.as_upload(file) for file in request.FILES.getlist("file")],
+            by=api.actor(request),
+            at=timezone.now(),
+            kind=kinds.named(kind) if kind else None,
+        )
+        return Response(PreviewSerializer({"files": found}).data)
 
 
 class MessageDetail(generics.RetrieveAPIView):

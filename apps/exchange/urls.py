@@ -11,6 +11,7 @@ navigation.add_panel(90, archive.latest_panel)
 urlpatterns = [
     path("files/", archive.MessageList.as_view(), name="messages"),
     path("files/send/", uploading.upload, name="upload"),
+    path("files/preview/", uploading.preview, name="preview"),
     path("files/deliveries/<int:pk>/", uploading.delivery, name="delivery"),
     path("files/<int:pk>/", archive.message, name="message"),
     path("files/<int:pk>/download/", archive.download, name="message-file"),
@@ -18,6 +19,7 @@ urlpatterns = [
     path("formats/<slug:name>/blank/", formats.blank, name="blank"),
     path("tables/<slug:name>.<slug:extension>", formats.export, name="table-file"),
     path("api/v1/messages/", api.Messages.as_view(), name="api-messages"),
+    path("api/v1/messages/preview/", api.Preview.as_view(), name="api-preview"),
     path("api/v1/messages/<int:pk>/", api.MessageDetail.as_view(), name="api-message"),
     path("api/v1/messages/<int:pk>/file/", api.MessageFile.as_view(), name="api-message-file"),
     path("api/v1/tables/<slug:name>.<slug:extension>", api.TableFile.as_view(), name="api-table-file"),

@@ -80,6 +80,18 @@ class Merge:
         new = self.rows.loc[~self.rows["withdrawn"], [*self.columns, "line"]]
         return pd.concat([kept, new], ignore_index=True) if len(kept) else new
 
+    def lines(self) -> dict[str, pd.Series]:
+        """The file's lines, by what becomes of them."""
+        written = ~self.same & ~self.rows["withdrawn"]
+        numbers = self.rows.get("line", pd.Series(0, index=self.rows.index))
+        fates = {
+            "added": written & ~self.known,
+            "corrected": written & self.known,
+            "withdrawn": self.rows["withdrawn"] & self.known,
+            "unchanged": self.same,
+        }
+        return {fate: numbers[chosen] for fate, chosen in fates.items()}
+
     def apply(self, revision: Revision) -> Counts:
         retired = self.ids[self.known & ~self.same].tolist()
         for start in range(0, len(retired), bulk.BATCH_ROWS):
@@ -88,9 +100,4 @@ class Merge:
             )
         written = ~self.same & ~self.rows["withdrawn"]
         bulk.insert(self.model, self.rows.loc[written, self.columns].assign(added_id=revision.id))
-        return Counts(
-            added=int((written & ~self.known).sum()),
-            corrected=int((written & self.known).sum()),
-            withdrawn=int((self.rows["withdrawn"] & self.known).sum()),
-            unchanged=int(self.same.sum()),
-        )
+        return Counts(**{fate: len(lines) for fate, lines in self.lines().items()})

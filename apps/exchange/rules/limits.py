@@ -12,5 +12,7 @@ MESSAGE_BYTES = 16 * MB
 MESSAGE_ROWS = 100_000  # eleven years of hours
 XML_DEPTH = 16
 XML_TAGS = 1_000_000  # a schedule of 100 series has 40,000
+PREVIEW_BYTES = 32 * MB  # a preview is not queued, and other changes wait for it
+PREVIEW_ROWS = 20  # shown of those added, of those corrected, and so on
 PROBLEMS = 100  # reported per file
 QUEUED_FROM_BYTES = 5 * MB  # a larger delivery is checked by a worker

@@ -32,11 +32,13 @@ def store_parties(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
             receipt.findings.add(row.line, "id", f"Line {earlier} has the same id, in another letter case.")
         elif (party.name, sorted(party.roles)) == (row.name, sorted(roles)):
             counts.unchanged += 1
+            receipt.changes.mark("unchanged", [row.line])
         elif foreign := _outside(receipt.by, _roles_touched(party, row.name, roles), "_"):
             raise Forbidden(
                 f"Line {row.line}: {receipt.by} doesn't keep the parties with role {listed(foreign)}."
             )
         else:
+            receipt.changes.mark("corrected" if party.name else "added", [row.line])
             counts.added += not party.name
             counts.corrected += bool(party.name)
             party.name, party.roles = row.name, roles

@@ -1,15 +1,30 @@
 """The kinds of file that the portal knows. Each app registers its own in its `files` module."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from itertools import islice
 from typing import Any, TypeVar
 
 from apps.core.models import Actor, Revision, Role
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.rules.words import listed, quoted
+from apps.exchange.rules import limits
 from apps.exchange.rules.problems import Findings, refusal
 from apps.exchange.rules.uploads import Upload
+
+
+@dataclass
+class Changes:
+    """What a table does to the stored rows: how many are added, corrected, withdrawn and unchanged."""
+
+    counts: dict[str, int] = field(default_factory=dict)
+    lines: dict[int, str] = field(default_factory=dict)  # the fate of the first few of each
+
+    def mark(self, fate: str, lines: Iterable[int]) -> None:
+        room = limits.PREVIEW_ROWS - list(self.lines.values()).count(fate)
+        self.lines |= {int(line): fate for line in islice(lines, max(room, 0))}
 
 
 @dataclass
@@ -22,6 +37,7 @@ class Receipt:
     revision: Revision
     is_staff: bool
     findings: Findings = field(default_factory=Findings)
+    changes: Changes = field(default_factory=Changes)
     sender: str | None = None
     receiver: str | None = None
     period: date | None = None

@@ -63,6 +63,10 @@ class TableKind(Kind):
         needed = [column.name for column in self.columns if not column.may_be_absent]
         return len(needed) * any(sheet.header(needed)[0] == len(needed) for sheet in _sheets(head))
 
+    def layout(self, data: bytes) -> "TableKind":
+        """The declaration by which this file is read, for a kind that has several."""
+        return self
+
     def take(self, data: bytes, receipt: Receipt) -> str:
         findings = receipt.findings
         table = tables.read(data, self.columns, findings)
@@ -82,6 +86,7 @@ class TableKind(Kind):
             assert self.model is not None
             counts = merge(self.model, rows, [column.attribute for column in key], receipt, self.check)
         findings.check()
+        receipt.changes.counts = dict(vars(counts))
         return str(counts)
 
     def export(self, actor: Actor) -> Iterator[list[object]]:
@@ -122,6 +127,8 @@ def merge(
     if check:
         check(change.outcome(), receipt)
     receipt.findings.check()
+    for fate, lines in change.lines().items():
+        receipt.changes.mark(fate, lines)
     return change.apply(receipt.revision)
 
 

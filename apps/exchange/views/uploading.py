@@ -5,13 +5,14 @@ from collections import Counter
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.views.decorators.http import require_POST
 
 from apps.core.models import Level
 from apps.core.services.limits import UPLOADS
 from apps.core.views.middleware import actor_of
 from apps.exchange.models import Delivery, Message, Status
 from apps.exchange.rules import limits
-from apps.exchange.services import intake, kinds
+from apps.exchange.services import intake, kinds, previews
 from apps.exchange.views.forms import UploadForm
 
 
@@ -36,6 +37,21 @@ def upload(request: HttpRequest) -> HttpResponse:
         ]
         return redirect("delivery", Delivery.objects.create(party=actor.party, at=now, entries=entries).id)
     return render(request, "exchange/upload.html", {"form": form, "limit_mb": limits.FILE_BYTES // limits.MB})
+
+
+@require_POST
+def preview(request: HttpRequest) -> HttpResponse:
+    """Fills a part of the upload page, so that the files stay chosen and can be sent next."""
+    actor = actor_of(request)
+    actor.require(Level.EDITOR, "send files")
+    form = UploadForm(actor, request.POST, request.FILES)
+    context: dict[str, object] = {"form": form}
+    if form.is_valid():
+        kind = kinds.named(form.cleaned_data["kind"]) if form.cleaned_data["kind"] else None
+        context["previews"] = previews.preview(
+            form.cleaned_data["files"], by=actor, at=timezone.now(), kind=kind
+        )
+    return render(request, "exchange/preview.html", context)
 
 
 def delivery(request: HttpRequest, pk: int) -> HttpResponse:
