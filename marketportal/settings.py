@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "apps.clearing",
     "apps.eic",
     "apps.contracts",
+    "apps.fskar",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

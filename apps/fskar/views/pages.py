@@ -1,0 +1,147 @@
+"""A month at a glance, an amount explained, and the public page of prices."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.db.models import Sum
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from apps.core.models import Level, Role
+from apps.core.rules import calendar, quarters
+from apps.core.views import downloads
+from apps.core.views.middleware import actor_of
+from apps.core.views.twins import shown
+from apps.fskar.jobs import DayOptions, MonthOptions
+from apps.fskar.models import STAFF, AreaAccount, SettledDay, TsoStatement
+from apps.fskar.services import explaining, statements
+from apps.fskar.views import scatter
+from apps.runs.models import Flag
+
+
+def _chart(rows: list[explaining.Quarter], unit: str, kind: str, **labels: str) -> dict[str, Any]:
+    return {
+        "unit": unit,
+        "times": [row.start.timestamp() for row in rows],
+        "series": [
+            {
+                "label": label,
+                "kind": kind,
+                "values": [row.values[name] / 10 ** explaining.ACCOUNT_COLUMNS[name] for row in rows],
+            }
+            for name, label in labels.items()
+        ],
+    }
+
+
+def month(request: HttpRequest) -> HttpResponse:
+    actor, today = actor_of(request), quarters.day_of(timezone.now())
+    actor.require(Level.VIEWER, "see the settlement between TSOs", Role.TSO, *STAFF)
+    form = MonthOptions(request.GET if "month" in request.GET else None)
+    first = (
+        form.cleaned_data["month"] if form.is_valid() else (explaining.latest_day() or today).replace(day=1)
+    )
+    end, is_staff = calendar.add_months(first, 1), actor.has_role(*STAFF)
+    accounts = AreaAccount.objects.visible_to(actor).binding().filter(day__gte=first, day__lt=end)
+    counted = accounts.filter(amount_cents__gt=0) if is_staff else accounts
+    cents = dict(counted.values_list("day").annotate(Sum("amount_cents")).order_by("day"))
+    runs = dict(accounts.values_list("day", "run"))
+    faults = explaining.readiness(first, max(first, min(end, today)), actor)
+    days = [
+        {"day": day, "cents": cents.get(day), "run": runs.get(day), "faults": faults.get(day, [])}
+        for day in sorted(faults.keys() | runs.keys(), reverse=True)
+    ]
+    every_day = calendar.days(first, end)
+    series = {"label": _("Amount"), "kind": "bars", "values": [cents.get(day, 0) / 100 for day in every_day]}
+    context = {
+        "form": form,
+        "month": first,
+        "before": calendar.add_months(first, -1),
+        "after": end,
+        "is_staff": is_staff,
+        "days": days,
+        "total": sum(cents.values()),
+        "settled": len(runs),
+        "blocked": sum(bool(each) for each in faults.values()),
+        "is_complete": end <= today and not any(faults.values()),
+        "statements": TsoStatement.objects.visible_to(actor)
+        .filter(run=statements.published(first))
+        .order_by("tso"),
+        "chart": {
+            "unit": "EUR",
+            "times": [quarters.midnight(day).timestamp() for day in every_day],
+            "series": [series],
+        },
+    }
+    return render(request, "fskar/month.html", context)
+
+
+def account(request: HttpRequest, pk: int) -> HttpResponseBase:
+    actor = actor_of(request)
+    own = get_object_or_404(AreaAccount.objects.visible_to(actor), pk=pk)
+    rows = explaining.account(own)
+    if extension := request.GET.get("export"):
+        written = [row.written() for row in rows]
+        cells = [list(row.values()) for row in written]
+        return downloads.sheet(f"fskar_{own.area}_{own.day:%Y%m%d}", extension, list(written[0]), cells)
+    versions = AreaAccount.objects.visible_to(actor).filter(area=own.area, day=own.day).select_related("run")
+    places = explaining.ACCOUNT_COLUMNS
+    context = {
+        "account": own,
+        "k": shown(own.k_kw_per_hz, 3, 0),
+        "rows": [(row, [shown(value, places[name]) for name, value in row.values.items()]) for row in rows],
+        "energy": _chart(rows, "MWh", "step", fcp_mwh=_("Containment"), unintended_mwh=_("Unintended")),
+        "amounts": _chart(rows, "EUR", "bars", amount_eur=_("Amount")),
+        "versions": versions.order_by("-run"),
+        "binding": versions.binding().first(),
+        "flags": Flag.objects.visible_to(actor).filter(run=own.run_id, detail__contains=str(own.day)),
+        "files": explaining.sources(own, actor),
+    }
+    return render(request, "fskar/account.html", context)
+
+
+def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    actor = actor_of(request)
+    own = get_object_or_404(TsoStatement.objects.visible_to(actor), pk=pk)
+    if request.GET.get("export") == "pdf":
+        return downloads.attachment(f"{own.file_stem}.pdf", statements.document(own))
+    later = TsoStatement.objects.visible_to(actor).filter(tso=own.tso, run__supersedes=own.run_id)
+    context = {
+        "statement": own,
+        "accounts": AreaAccount.objects.filter(run=own.run_id, tso=own.tso).order_by("day", "area"),
+        "flags": Flag.objects.filter(run=own.run_id, audience__contains=[own.tso]),
+        "later": later.first(),
+    }
+    return render(request, "fskar/statement.html", context)
+
+
+@login_not_required
+def prices(request: HttpRequest) -> HttpResponse:
+    form = DayOptions(request.GET if request.GET.get("day") else None)
+    days = SettledDay.objects.binding().order_by("day")
+    asked: date | None = form.cleaned_data["day"] if form.is_valid() else None
+    day = (days.filter(day=asked) if asked else days).last()
+    context: dict[str, Any] = {"form": form, "day": day, "asked": asked}
+    if day:
+        rows = explaining.prices(day)
+        context |= {
+            "before": days.filter(day__lt=day.day).last(),
+            "after": days.filter(day__gt=day.day).first(),
+            "lowest": int(day.price.min()),
+            "highest": int(day.price.max()),
+            "moved": int((day.component != 0).sum()),
+            "plot": scatter.plot(rows),
+            "prices": _chart(
+                rows,
+                "EUR/MWh",
+                "step",
+                eur_per_mwh=_("Settlement price"),
+                reference_eur_mwh=_("Reference price"),
+            ),
+            "frequency": _chart(rows, "mHz", "step", deviation_mhz=_("Frequency deviation")),
+        }
+    return render(request, "fskar/prices.html", context)

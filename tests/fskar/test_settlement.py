@@ -1,0 +1,142 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from apps.core.rules.errors import PortalError
+from apps.exchange.models import Message
+from apps.fskar.models import AreaAccount, TsoStatement
+from apps.fskar.rules import invented
+from apps.runs.services import running
+from apps.transparency.models import Content
+from apps.transparency.services import publishing
+from tests.fskar.support import AT, DAY, EDGED, PARTIES, STARTS, load_day, output, rows, run
+from tests.support.parties import as_actor
+
+EXCHANGES = "area,start,scheduled_mw,measured_mwh\n"
+
+
+def test_the_worked_case(load, shared):
+    case = shared / "cases/fskar-2025-10-26"
+    load(case / "input")
+    made = run("fskar", day="2025-10-26")
+    for name in ("prices.csv", "statement.csv"):
+        assert output(made, name).splitlines() == (case / "expected" / name).read_text().splitlines()
+
+
+def test_a_day_by_hand(load):
+    """The blocks cost 70 and 100 and weigh the same, and 30 mHz low adds 20: 10 MWh at 105 EUR."""
+    load_day(load)
+    made = run("fskar", day=DAY, publish=True)
+    assert [row["eur_per_mwh"] for row in rows(made, "prices.csv")[:2]] == ["105.00", "80.00"]
+    assert output(made, "statement.csv").splitlines()[1:] == [
+        "ALPHA,7.500,0.000,2.500,1050.00",
+        "BETA,22.500,0.000,-22.500,0.00",
+        "GAMMA,15.000,0.000,-25.000,-1050.00",
+    ]
+    assert {flag.flag for flag in made.flags.all()} == {"imbalance_price", "weighted_by_k"}
+    assert Message.objects.get(receiver="ALPHA").name == "fskar_day_ALPHA_20250610.csv"
+
+
+@pytest.mark.parametrize(
+    ("table", "start", "named"),
+    [
+        ("frequency", STARTS[5], f"The frequency is missing for {STARTS[5]}"),
+        ("exchanges", f"BETA,{STARTS[5]}", f"measured exchange of BETA is missing for {STARTS[5]}"),
+        ("exchanges", f"BETA,{EDGED[-1]}", f"ramps of BETA need its schedule for {EDGED[-1]}"),
+        ("prices", f"BETA,{STARTS[5]}", f"prices of BETA are missing for {STARTS[5]}"),
+        ("prices", "GAMMA", "Block G has neither"),
+    ],
+)
+def test_what_is_missing_is_named(load, table, start, named):
+    load_day(load, without=lambda name, line: table in name and line.startswith(start))
+    made = run("fskar", day=DAY)
+    assert named in made.error
+    assert not AreaAccount.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("cells", "named"), [("4,0", "add up to 4 MW,"), ("0,0.011", "add up to 0.011 MWh,"), ("0,0.01", "")]
+)
+def test_exchanges_must_cancel_out(load, cells, named):
+    load_day(load)
+    load("fskar_exchanges.csv", f"{EXCHANGES}BETA,{STARTS[7]},{cells}")
+    made = run("fskar", day=DAY)
+    if named:
+        assert f"{STARTS[7]} {named}" in made.error
+    else:
+        assert {"mismatch", "residue"} <= {flag.flag for flag in made.flags.all()}
+
+
+def test_a_neighbouring_days_file_keeps_the_measurement(load, exported):
+    load_day(load)
+    load("fskar_exchanges.csv", f"{EXCHANGES}ALPHA,{STARTS[-1]},400,")
+    assert f"ALPHA,{STARTS[-1]},400,100\n" in exported("fskar_exchanges")
+
+
+def test_a_correction_is_a_new_version(load):
+    load_day(load)
+    first, stale = run("fskar", day=DAY, publish=True), run("fskar", day=DAY)
+    publishing.publish_due(AT)
+    load(
+        "fskar_areas.csv", "area,block,valid_from,k_mw_per_hz\nALPHA,AB,2025-06-10,3000\nBETA,AB,2025-06-11,1"
+    )
+    second = run("fskar", day=DAY, publish=True)
+    assert AreaAccount.objects.binding().get(area="ALPHA").amount_cents == 100_000
+    assert second.supersedes == first and running.verify(first) == []
+    with pytest.raises(PortalError, match="newer"):
+        running.publish(stale.id, by=as_actor(None), at=AT)
+    publishing.publish_due(AT)
+    assert '"80.00","20.00","100.00"' in Content.objects.get(version__number=2).rows
+
+
+def test_a_tso_sends_and_sees_only_its_own(load, api_for, exported):
+    load_day(load)
+    alpha = api_for("ALPHA")
+    assert alpha.send("fskar_exchanges.csv", f"{EXCHANGES}ALPHA,{STARTS[3]},400,100").status_code == 201
+    assert alpha.send("fskar_exchanges.csv", f"{EXCHANGES}BETA,{STARTS[3]},1,1").status_code == 403
+    frequency = "fskar_frequency.csv", f"start,deviation_mhz,system_split\n{STARTS[0]},1,0"
+    assert alpha.send(*frequency).status_code == 403
+    load("parameters.csv", "name,valid_from,value\nfskar.frequency_tso,2025-01-01,ALPHA")
+    assert alpha.send(*frequency).status_code == 201
+    load("fskar_areas.csv", "area,block,valid_from,k_mw_per_hz,tso\nALPHA,AB,2025-06-11,1000,BETA")
+    own = exported("fskar_exchanges", by="ALPHA")
+    assert STARTS[0] in own and EDGED[-1] not in own and "BETA" not in own
+
+
+def test_an_amount_is_explained(load, api_for):
+    load_day(load)
+    run("fskar", day=DAY, publish=True)
+    alpha = api_for("ALPHA")
+    (account,) = alpha.get("/api/v1/fskar/accounts/").json()["results"]
+    first = alpha.get(f"/api/v1/fskar/accounts/{account['id']}/quarters/").json()[0]
+    assert account["amount_eur"] == first["amount_eur"] == "1050.00"
+    assert (first["fcp_mwh"], first["reference_eur_mwh"], first["component_eur_mwh"]) == (
+        "7.500",
+        "85.00",
+        "20.00",
+    )
+
+
+def test_a_month_adds_its_days_and_a_correction_bills_the_difference(load):
+    load("parties.csv", PARTIES)
+    areas = {"A1": ("A", "ALPHA"), "A2": ("A", "ALPHA"), "B": ("B", "BETA")}
+    for name, data in invented.tables(areas, date(2025, 3, 1), date(2025, 4, 1)).items():
+        load(name, data)
+    day, month = (
+        run("fskar", day="2025-03-30", publish=True),
+        run("fskar-month", month="2025-03", publish=True),
+    )
+    days = rows(month, "fskar_statement_ALPHA_202503.csv")
+    assert [row["amount_eur"] for row in days if row["day"] == "2025-03-30"] == [
+        row["amount_eur"] for row in rows(day, "statement.csv")[:2]
+    ]
+    stated = TsoStatement.objects.get(tso="ALPHA").amount_cents
+    assert len(days) == 62 and sum(Decimal(row["amount_eur"]) for row in days) * 100 == stated
+    load("fskar_frequency.csv", "start,deviation_mhz,system_split\n2025-03-30T12:00:00+02:00,-99,0")
+    again = run("fskar-month", month="2025-03", publish=True)
+    corrected = TsoStatement.objects.get(run=again, tso="ALPHA")
+    assert corrected.due_cents == corrected.amount_cents - stated != 0
+    assert again.flags.filter(flag="corrected").count() == 3
+    assert Message.objects.filter(receiver="ALPHA", name__endswith=".pdf").count() == 2
+    assert running.verify(month) == []
