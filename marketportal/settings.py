@@ -32,6 +32,15 @@ if _https:
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+OPERATOR_NAME = env.str("MARKETPORTAL_OPERATOR", "") or "marketportal"
+OPERATOR_LOGO = env.str("MARKETPORTAL_LOGO", "")
+if OPERATOR_LOGO and not Path(OPERATOR_LOGO).is_file():
+    raise environ.ImproperlyConfigured(f"MARKETPORTAL_LOGO names {OPERATOR_LOGO}, which is not a file.")
+OPERATOR_NOTICES, OPERATOR_NOTICES_FR = (
+    {name: env.str(f"MARKETPORTAL_{name.upper()}{ending}", "") for name in ("notice", "legal")}
+    for ending in ("", "_FR")
+)
+
 INSTALLED_APPS = [
     "marketportal",
     "apps.core",
@@ -163,6 +172,10 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1",
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "apps.transparency.api.schema.add_publications",
+    ],
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("apps.exchange.urls")),
     path("", include("apps.runs.urls")),
     path("", include("apps.fskar.urls")),
+    path("", include("apps.transparency.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

@@ -56,6 +56,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor
 from apps.runs.models import Run
+from apps.transparency.models import Version
 from apps.transparency.rules.columns import (
     Aggregate,
     Column,
@@ -105,7 +106,7 @@ class Edition:
     at: datetime | None = None  # when it became known, or may be known: it is not published before
     note: str = ""  # an English sentence for the list of versions, such as the reason for a correction
     party: str = ""  # only this party of the audience sees it, and the staff
-    due: datetime | None = None  # in place of the publication's deadline
+    due: datetime | Callable[[], datetime | None] | None = None  # in place of the publication's deadline
     more_columns: tuple[Column, ...] = ()  # after the declared ones, where the data decide which there are
 
 
@@ -142,8 +143,10 @@ class Publication:
     columns: tuple[Column, ...]
     editions: Callable[[datetime], Iterable[Edition]]
     span: Span | None = None  # None for a list that is replaced as a whole
+    window: Span | None = None  # a longer span to show by default, where a period has only a row or two
     audience: tuple[str, ...] = ()  # roles; none means the public
     staff: tuple[str, ...] = ()  # roles that see every party's editions
+    only_for: Words = ""  # narrows the audience to the parties with editions of their own, and says who
     chart: Chart | None = None
     deadline: Callable[[date], datetime] | None = None  # from a period's first day; every period is expected
     schedule: Words = ""  # when it is published, in words
@@ -184,7 +187,10 @@ class Publication:
         return next(iter(timed), None)
 
     def is_open_to(self, actor: Actor) -> bool:
-        return self.is_public or actor.has_role(*self.audience, *self.staff)
+        if self.is_public or actor.has_role(*self.staff):
+            return True
+        own = Version.objects.filter(publication=self.slug, party=actor.party_id)
+        return actor.has_role(*self.audience) and (not self.only_for or own.exists())
 
 
 DECLARED: dict[str, Publication] = {}

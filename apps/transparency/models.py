@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models.functions import Now
 
 from apps.core.models import Actor, append_only
+from apps.core.rules.words import term
 
 
 class VersionQuerySet(models.QuerySet["Version"]):
@@ -44,7 +45,7 @@ class Version(models.Model):
 
     @property
     def status(self) -> str:
-        return "final" if self.is_final else "provisional"
+        return term("final") if self.is_final else term("provisional")
 
 
 class Content(models.Model):
@@ -72,10 +73,21 @@ class FeedItem(models.Model):
         constraints = [models.UniqueConstraint(fields=["publication", "key"], name="feed_item_once")]
 
 
+class Deadline(models.Model):
+    """When a period is expected, as the parameters stood until then."""
+
+    publication = models.CharField(max_length=60)
+    period = models.DateField()
+    due_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["publication", "period"], name="deadline_once")]
+
+
 class Watch(models.Model):
     """What the portal remembers between two looks at a publication."""
 
     publication = models.CharField(primary_key=True, max_length=60)
-    since = models.DateTimeField(help_text="A deadline before this belongs to loaded history")
+    since = models.DateTimeField(null=True, help_text="Of its first version. Earlier deadlines are history")
     stamps = models.JSONField(default=dict)
     has_failed = models.BooleanField(default=False)

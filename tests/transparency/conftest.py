@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from apps.transparency import declare
+from apps.transparency.views import caching
 
 
 def utc(*parts):
@@ -12,6 +13,7 @@ def utc(*parts):
 @pytest.fixture
 def declared(db):
     """declared(editions, slug="prices", …): a publication, alone on the site for this test."""
+    caching.KEPT.clear()
     real = dict(declare.DECLARED)
     declare.DECLARED.clear()
 

@@ -185,6 +185,11 @@ class Month:
         yield self._write(files.HOURLY_IMBALANCE, 5, rows, status="2")
         price = round_half_away(3400 + self._random(13).normal(0, 60, len(month.days)).cumsum()) * 10**4
         days = zip(
-            month.days, zone.di, price, money.adjustment(price, zone.di), cents(zone.di, 0.45, 12), strict=True
+            month.days,
+            zone.di,
+            price,
+            money.adjustment(price, zone.di),
+            cents(zone.di, 0.45, 12),
+            strict=True,
         )
         yield self._write(files.DAILY_IMBALANCE, 5, days, status="2")

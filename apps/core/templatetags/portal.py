@@ -15,9 +15,9 @@ register = template.Library()
 register.filter("say", language.say)
 
 TONES = {
-    "success": {"taken", "published", "received", "agreed", "ok"},
+    "success": {"final", "on_time", "taken", "published", "received", "agreed", "ok"},
     "danger": {"refused", "failed", "missing", "mismatch"},
-    "warning": {"substituted", "late", "flagged", "review", "open"},
+    "warning": {"provisional", "substituted", "late", "flagged", "review", "open"},
     "info": {"queued", "running", "due"},
 }
 

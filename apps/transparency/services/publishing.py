@@ -1,7 +1,5 @@
 """Publishes what has fallen due: a copy of each edition that is new or has changed, and its feed item."""
 
-import hashlib
-import json
 import logging
 from datetime import date, datetime
 
@@ -11,9 +9,10 @@ from django.db.models.functions import Least
 from django.utils import translation
 
 from apps.core.rules.words import count
-from apps.transparency.declare import DECLARED, Aggregate, Edition, Publication
-from apps.transparency.models import Content, FeedItem, Version, Watch
-from apps.transparency.rules.columns import Cell, Column
+from apps.transparency.declare import DECLARED, Edition, Publication
+from apps.transparency.models import FeedItem, Version, Watch
+from apps.transparency.services import punctuality
+from apps.transparency.services.copying import Copier
 
 logger = logging.getLogger(__name__)
 
@@ -29,9 +28,7 @@ def publish_due(at: datetime) -> list[str]:
             raise
         except Exception:
             logger.exception("%s could not be published.", publication.slug)
-            Watch.objects.update_or_create(
-                {"has_failed": True}, {"has_failed": True, "since": at}, publication=publication.slug
-            )
+            Watch.objects.update_or_create({"has_failed": True}, publication=publication.slug)
             done.append(f"{publication.slug} could not be published. The log has the cause.")
     return done
 
@@ -43,8 +40,8 @@ def publish(publication: Publication, at: datetime) -> list[Version]:
             "SELECT pg_advisory_xact_lock(hashtext('publication'), hashtext(%s))", [publication.slug]
         )
     at = _not_backwards(publication, at)
-    watch, _ = Watch.objects.get_or_create({"since": at}, publication=publication.slug)
-    stamps, versions = dict(watch.stamps), []
+    watch, _ = Watch.objects.get_or_create(publication=publication.slug)
+    stamps, copier = dict(watch.stamps), Copier(publication, at)
     with translation.override(None):
         for edition in publication.editions(at):
             period = _period(publication, edition)
@@ -52,13 +49,16 @@ def publish(publication: Publication, at: datetime) -> list[Version]:
             if (edition.at and edition.at > at) or (edition.stamp is not None and stamps.get(key) == stamp):
                 continue
             stamps[key] = stamp
-            if version := _store(publication, edition, period, at):
-                versions.append(version)
+            copier.offer(edition, period)
+        versions = copier.finish()
         if publication.is_public:
             _announce(publication, versions, at)
-    if stamps != watch.stamps or watch.has_failed:
+    if versions or stamps != watch.stamps or watch.has_failed:
         watch.stamps, watch.has_failed = stamps, False
+        watch.since = watch.since or (at if versions else None)
         watch.save()
+    if watch.since:
+        punctuality.note_deadlines(publication, watch.since, at)
     return versions
 
 
@@ -74,40 +74,6 @@ def _period(publication: Publication, edition: Edition) -> date | None:
     if (edition.period is None) != (publication.span is None):
         raise ValueError("An edition has a period if its publication has a span, and only then.")
     return publication.span.first(edition.period) if publication.span and edition.period else None
-
-
-def _cells(edition: Edition, columns: tuple[Column, ...]) -> tuple[list[list[Cell]], int]:
-    rows, withheld = [], 0
-    for row in edition.rows() if callable(edition.rows) else edition.rows:
-        rows.append([column.write(value) for column, value in zip(columns, row, strict=True)])
-        withheld += sum(isinstance(value, Aggregate) and value.is_withheld for value in row)
-    return rows, withheld
-
-
-def _store(publication: Publication, edition: Edition, period: date | None, at: datetime) -> Version | None:
-    columns = (*publication.columns, *edition.more_columns)
-    rows, withheld = _cells(edition, columns)
-    content = json.dumps(rows, ensure_ascii=False, separators=(",", ":"))
-    digest = hashlib.sha256(f"{[column.name for column in columns]}{content}".encode()).hexdigest()
-    key = {"publication": publication.slug, "period": period, "party": edition.party}
-    last = Version.objects.filter(**key).order_by("number").last()
-    if (last.digest, last.is_final) == (digest, edition.final) if last else not rows:
-        return None
-    is_first_due = publication.deadline and period and not last
-    version = Version.objects.create(
-        **key,
-        number=last.number + 1 if last else 1,
-        is_final=edition.final,
-        note=edition.note,
-        published_at=at,
-        due_at=edition.due or (publication.deadline(period) if is_first_due else None),  # type: ignore[misc, arg-type]
-        columns=[[each.name, str(each.label), each.kind, each.unit] for each in columns],
-        digest=digest,
-        row_count=len(rows),
-        withheld=withheld,
-    )
-    Content.objects.create(version=version, rows=content)
-    return version
 
 
 def _announce(publication: Publication, versions: list[Version], at: datetime) -> None:

@@ -1,0 +1,63 @@
+"""Public answers are the same for everyone, so they are kept until something is published."""
+
+import hashlib
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.core.cache.backends.locmem import LocMemCache
+from django.db import connection
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.utils import timezone, translation
+from django.utils.cache import get_conditional_response
+from django.views.decorators.http import require_safe
+
+from apps.transparency.models import FeedItem, Version
+
+View = Callable[..., HttpResponseBase]
+
+SECONDS = 60
+LARGEST_KEPT = 2 << 20
+KEPT = LocMemCache("transparency", {"TIMEOUT": SECONDS, "OPTIONS": {"MAX_ENTRIES": 100}})
+_LATEST = "SELECT " + ", ".join(
+    f"(SELECT max(id) FROM {each._meta.db_table})" for each in (Version, FeedItem)
+)
+
+
+def etag(*parts: object) -> str:
+    return f'"{hashlib.sha256(repr(parts).encode()).hexdigest()[:32]}"'
+
+
+def _key(request: HttpRequest) -> str:
+    """The minute is part of it because pages say what is due."""
+    with connection.cursor() as cursor:
+        cursor.execute(_LATEST)
+        latest = cursor.fetchone()
+    address = (request.scheme, request.get_host(), request.get_full_path())
+    return etag(latest, address, translation.get_language(), int(timezone.now().timestamp()) // SECONDS)
+
+
+def public(view: View) -> View:
+    """Opens a view to everyone, with an ETag and cache headers. It must not look at the user."""
+
+    @wraps(view)
+    def cached(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        key = _key(request)
+        response: HttpResponseBase
+        if kept := KEPT.get(key):
+            response = HttpResponse(kept[0], headers=kept[1])
+        else:
+            response = view(request, **arguments)
+            response["Access-Control-Allow-Origin"] = "*"
+            if response.status_code not in (200, 304):
+                return response
+            response["Cache-Control"] = f"public, max-age={SECONDS}"
+            if isinstance(response, HttpResponse) and response.status_code == 200:
+                response.setdefault("ETag", etag(response.content))
+                if len(response.content) <= LARGEST_KEPT:
+                    KEPT.set(key, (response.content, dict(response.headers)))
+        return get_conditional_response(request, etag=response.get("ETag"), response=response) or response  # type: ignore[arg-type]
+
+    return login_not_required(require_safe(cached))
