@@ -66,6 +66,14 @@ def working_day(month: date, number: int) -> date:
     return candidates[min(number, len(candidates)) - 1]
 
 
+def add_working_days(day: date, number: int) -> date:
+    """The nth working day after this day."""
+    while number > 0:
+        day += DAY
+        number -= is_working_day(day)
+    return day
+
+
 def month_name(month: date) -> str:
     return f"{MONTH_NAMES[month.month - 1]} {month.year}"
 

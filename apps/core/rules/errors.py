@@ -23,3 +23,11 @@ class TooOften(Exception):
     def __init__(self, seconds: int) -> None:
         super().__init__(f"Too many requests. Try again in {seconds} seconds.")
         self.seconds = seconds
+
+
+class Unfit(PortalError):
+    """A refusal that is about one value, so that a form can show it at that field."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
