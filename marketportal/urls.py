@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("apps.runs.urls")),
     path("", include("apps.fskar.urls")),
     path("", include("apps.transparency.urls")),
+    path("", include("apps.eic.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

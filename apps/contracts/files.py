@@ -3,12 +3,11 @@
 from decimal import Decimal
 
 from apps.contracts.models import OPERATORS, Attachment, Designation, Guarantee, Network, Perimeter, TradeRule
-from apps.contracts.rules.countries import Country
 from apps.contracts.rules.perimeters import Kind
 from apps.contracts.rules.trades import Side
 from apps.contracts.services import loading
 from apps.core.models import Role
-from apps.eic.rules.fields import PARTY_EIC
+from apps.eic.rules.fields import PARTY_EIC, Country
 from apps.exchange.rules import fields
 from apps.exchange.rules.tables import Column
 from apps.exchange.services import kinds, references

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from apps.core.rules.words import quoted
 from apps.core.services.parameters import Parameter, decimal, whole
+from apps.eic import parameters as issuing
 from apps.eic.rules import codes
 
 
@@ -19,7 +20,7 @@ def _whole(name: str, meaning: str, section: str, default: int, high: int, low: 
     return Parameter(f"power.{name}", meaning, f"Balance Manual {section}", whole(low, high), str(default))
 
 
-COORDINATOR_EIC = _eic("coordinator_eic", "The coordinator's EIC, to which schedules are addressed", "8.2.5")
+COORDINATOR_EIC = issuing.COORDINATOR_EIC
 AREA_EIC = _eic("area_eic", "The EIC of this control area", "6.4.5.2")
 NEIGHBOUR_EIC = _eic("neighbour_eic", "The EIC of the neighbouring area's coordinator", "7.3.2.3")
 NEIGHBOUR_AREA_EIC = _eic("neighbour_area_eic", "The EIC of the neighbouring control area", "5.1.2")

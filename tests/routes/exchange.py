@@ -32,6 +32,8 @@ def regulator(field):
 ROUTES = {
     "messages": Route(EVERY_ROLE, private=PRIVATE),
     "upload": [Route(EVERY_ROLE), Route(EVERY_ROLE, post=regulator("files"))],
+    "preview": Route(EVERY_ROLE, post=regulator("files")),
+    "api-preview": Route(EVERY_ROLE, post=regulator("file")),
     "delivery": Route(["GRD1"], args=lambda made: [made.delivery.id]),
     "message": Route(READERS, args=message),
     "message-file": Route(READERS, args=message),

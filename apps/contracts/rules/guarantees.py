@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from dateutil.relativedelta import relativedelta
 
-from apps.contracts.rules.refusals import Unfit
+from apps.core.rules.errors import Unfit
 from apps.core.rules.words import quoted
 
 WH_PER_GWH = 10**9

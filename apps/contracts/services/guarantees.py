@@ -6,11 +6,10 @@ from django.db import transaction
 
 from apps.contracts.models import Call, Guarantee
 from apps.contracts.rules import ledger
-from apps.contracts.rules.refusals import Unfit
 from apps.contracts.services import ledgers
 from apps.core.models import Actor, Level, Role
 from apps.core.rules import amounts, calendar
-from apps.core.rules.errors import PortalError
+from apps.core.rules.errors import PortalError, Unfit
 from apps.core.services import facts
 
 

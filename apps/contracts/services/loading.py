@@ -10,10 +10,9 @@ import pandas as pd
 from apps.contracts.models import Attachment, Call, Designation, Guarantee, Network, Perimeter
 from apps.contracts.rules import guarantees, perimeters, trades
 from apps.contracts.rules.perimeters import Kind
-from apps.contracts.rules.refusals import Unfit
 from apps.contracts.services.market import Market
 from apps.core.rules import amounts, calendar
-from apps.core.rules.errors import Forbidden
+from apps.core.rules.errors import Forbidden, Unfit
 from apps.core.rules.words import listed, quoted
 from apps.core.services import bulk, facts
 from apps.exchange.rules.tables import Reference
