@@ -118,6 +118,11 @@ def test_404_is_json_too(api, path):
     assert (response.status_code, len(response.json()["errors"])) == (404, 1)
 
 
+def test_an_upload_without_the_last_slash_stays_an_upload(api):
+    response = api.post(MESSAGES.rstrip("/"))
+    assert (response.status_code, response.url) == (308, MESSAGES)
+
+
 def test_the_schema_is_valid_and_made_without_a_warning(db, client):
     GENERATOR_STATS.reset()
     schema = client.get("/api/schema/", {"format": "json"}).json()

@@ -73,6 +73,10 @@ def test_with_the_embedded_services_until_sigterm(portal, token):
         ] * 3
         a_worker_takes_a_large_file(server, token)
 
+        messages = "/api/v1/messages/"
+        assert server.request(messages, token=token, file=("parties.csv", MARKET), chunked=True)[0] == 200
+        assert server.request(messages, token="wrong", file=("large.csv", bytes(50 * limits.MB)))[0] == 401
+
         portal.run("export", "parties", "--out", "out.csv")
         assert "GAMMA,Gamma,gas_supplier" in (portal.folder / "out.csv").read_text(encoding="utf-8")
         assert server.request("/healthz")[0] == 200, "A command that ends leaves the database to the server."

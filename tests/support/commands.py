@@ -48,7 +48,7 @@ class Server:
     def output(self):
         return self.log.read_text()
 
-    def request(self, path, *, token=None, file=None):
+    def request(self, path, *, token=None, file=None, chunked=False):
         """GETs, or POSTs `file`, a name and its content. Gives the status and the body."""
         headers, body = {"Authorization": f"Token {token}"} if token else {}, None
         if file:
@@ -56,7 +56,7 @@ class Server:
             body = encode_multipart(BOUNDARY, {"file": as_file(*file)})
         connection = HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE)
         try:
-            connection.request("POST" if file else "GET", path, body, headers)
+            connection.request("POST" if file else "GET", path, iter([body]) if chunked else body, headers)
             response = connection.getresponse()
             return response.status, response.read()
         finally:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import pghistory
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import is_valid_path
 
 from apps.core.models import Actor, Level, Member, User
 from apps.core.rules.errors import Forbidden, TooOften
@@ -43,6 +44,14 @@ def too_often(request: HttpRequest, seconds: int, template: str = "429.html") ->
     return response
 
 
+def _no_such_route(request: HttpRequest) -> HttpResponse:
+    if is_valid_path(f"{request.path_info}/"):
+        # After Django's own 301, a client would repeat an upload as a GET, and take its 200 for success.
+        return redirect(request.get_full_path(force_append_slash=True), permanent=True, preserve_request=True)
+    error = {"line": None, "field": None, "message": "There is no such route. /api/docs/ lists them."}
+    return JsonResponse({"errors": [error]}, status=404)
+
+
 class PortalMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -56,8 +65,7 @@ class PortalMiddleware:
             with pghistory.context(user=request.user.get_username(), url=request.path):
                 response = self.get_response(request)
         if request.path.startswith("/api/") and request.resolver_match is None:
-            error = {"line": None, "field": None, "message": "There is no such route. /api/docs/ lists them."}
-            response = JsonResponse({"errors": [error]}, status=404)
+            response = _no_such_route(request)
         response.headers.setdefault("Cache-Control", "private, no-cache")
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         return response
