@@ -189,7 +189,7 @@ if _redis := env.str("REDIS_URL", ""):
     CELERY_BROKER_URL = _redis
 else:
     _queue = str(home.folder("broker", "queue"))
-    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_URL = "filesystem://localhost"  # without a host, Kombu warns at every start
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": _queue,
         "data_folder_out": _queue,

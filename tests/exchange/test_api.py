@@ -136,6 +136,7 @@ def test_the_schema_is_valid_and_made_without_a_warning(db, client):
         "401",
         "403",
         "413",
+        "429",
     }
 
 

@@ -64,6 +64,7 @@ def stops_everything(server, number):
     assert server.process.wait(PATIENCE) == 0
     assert not [each for each in started if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
     assert "Traceback" not in server.output
+    assert "WARNING" not in server.output
 
 
 def test_with_the_embedded_services_until_sigterm(portal, token):
