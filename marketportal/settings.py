@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "apps.profiling",
     "apps.quantity_splits",
     "apps.clearing",
+    "apps.gas_data",
     "apps.eic",
     "apps.contracts",
     "apps.fskar",

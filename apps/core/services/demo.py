@@ -9,7 +9,7 @@ from django.utils.crypto import salted_hmac
 
 from apps.core.models import Level, Member, Party
 from apps.core.rules.errors import PortalError
-from apps.core.services import parties
+from apps.core.services import background, parties
 
 LABEL = "(invented)"
 Builder = Callable[[datetime, Callable[[str], None]], None]
@@ -44,6 +44,7 @@ def build(*, at: datetime, progress: Callable[[str], None]) -> None:
     if not Party.objects.exists():
         for function in _builders:
             function(at, progress)
+        background.follow(at)
     elif not members().exists():
         raise PortalError("This database holds a real market. Unset DATABASE_URL, or name an empty database.")
     elif not members()[0].user.check_password(password()):
