@@ -1,7 +1,6 @@
 """The real command. `Portal.run` asserts each exit status, and that no traceback is shown."""
 
 import socket
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.core.management import get_commands, load_command_class
@@ -12,21 +11,10 @@ from tests.support.samples import MARKET
 PROMISED = ["demo", "serve", "load", "export", "run", "verify", "tick", "outbox", "token"]
 
 
-def test_two_first_commands_prepare_one_database_in_any_locale(tmp_path):
-    portal = Portal(tmp_path)
-    portal.home = tmp_path / ("a long folder name, é " * 6)
-    portal.env |= {"MARKETPORTAL_HOME": str(portal.home), "LC_ALL": "C", "TZ": "Asia/Tokyo"}
-    (tmp_path / "parties.csv").write_text(MARKET, encoding="utf-8")
-
-    with ThreadPoolExecutor() as pool:
-        both = list(pool.map(lambda _: portal.run("load", "parties.csv"), range(2)))
-
-    assert sorted(each.stdout.splitlines()[-1] for each in both) == ["1 already taken.", "1 taken."]
-    portal.run("export", "parties", "--out", "out.csv")
-    assert sorted((tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()) == sorted(
-        MARKET.splitlines()
-    )
-    assert not (portal.home / "postgres/postmaster.pid").exists()
+def test_of_two_first_commands_one_prepares_the_database_and_the_last_stops_it(first_use):
+    home, both = first_use
+    assert sorted(each.stderr for each in both) == ["", "Preparing the database...\n"]
+    assert not (home / "postgres/postmaster.pid").exists()
 
 
 def test_help_lists_the_commands_and_starts_no_database(tmp_path):
@@ -46,12 +34,17 @@ def test_each_command_describes_itself(name):
     assert "--pythonpath" not in text
 
 
-def test_a_refused_file_gives_status_1(portal):
-    (portal.folder / "parties.csv").write_text("id,name,roles\nX,,gas_dso\n")
-    assert (
-        "parties.csv, line 2, name: The value is missing."
-        in portal.run("load", "parties.csv", status=1).stderr
-    )
+def test_a_refusal_gives_status_1_and_the_rest_loads_in_any_locale(portal):
+    portal.env |= {"LC_ALL": "C", "TZ": "Asia/Tokyo"}
+    (portal.folder / "parties.csv").write_text(MARKET, encoding="utf-8")
+    (portal.folder / "été.csv").write_text("id,name,roles\nX,,gas_dso\n")
+
+    refusal = portal.run("load", "été.csv", "parties.csv", status=1)
+    portal.run("export", "parties", "--out", "out.csv")
+
+    assert "été.csv, line 2, name: The value is missing." in refusal.stderr
+    exported = (portal.folder / "out.csv").read_text(encoding="utf-8")
+    assert sorted(exported.splitlines()) == sorted(MARKET.splitlines())
 
 
 def test_a_mistyped_command_line_is_answered_without_a_database(tmp_path):

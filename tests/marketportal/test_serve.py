@@ -14,10 +14,13 @@ from apps.exchange.rules import limits
 from tests.support.commands import PATIENCE, eventually
 from tests.support.samples import MARKET
 
-LARGE = ("parties.csv", "id,name,roles,remark\n" + f"GAMMA,Gamma,gas_supplier,{'x' * 90_000}\n" * 60)
+
+@pytest.fixture(scope="module")
+def portal(make_portal):
+    return make_portal()
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def token(portal):
     (portal.folder / "parties.csv").write_text(MARKET, encoding="utf-8")
     portal.run("load", "parties.csv")
@@ -39,9 +42,10 @@ def redis_url(tmp_path):
             server.terminate()
 
 
-def a_worker_takes_a_large_file(server, token):
-    assert len(LARGE[1]) > limits.QUEUED_FROM_BYTES
-    status, body = server.request("/api/v1/messages/", token=token, file=LARGE)
+def a_worker_takes_a_large_file(server, token, party):
+    rows = f"{party},Large,gas_supplier,{'x' * 90_000}\n" * (limits.QUEUED_FROM_BYTES // 90_000 + 1)
+    large = ("parties.csv", "id,name,roles,remark\n" + rows)
+    status, body = server.request("/api/v1/messages/", token=token, file=large)
     assert status == 202
 
     def verdict():
@@ -72,14 +76,14 @@ def test_with_the_embedded_services_until_sigterm(portal, token):
         assert [server.request(path)[0] for path in ("/healthz", "/sign-in/", "/static/portal.css")] == [
             200
         ] * 3
-        a_worker_takes_a_large_file(server, token)
+        a_worker_takes_a_large_file(server, token, "GAMMA")
 
         messages = "/api/v1/messages/"
         assert server.request(messages, token=token, file=("parties.csv", MARKET), chunked=True)[0] == 200
         assert server.request(messages, token="wrong", file=("large.csv", bytes(50 * limits.MB)))[0] == 401
 
         portal.run("export", "parties", "--out", "out.csv")
-        assert "GAMMA,Gamma,gas_supplier" in (portal.folder / "out.csv").read_text(encoding="utf-8")
+        assert "GAMMA,Large,gas_supplier" in (portal.folder / "out.csv").read_text(encoding="utf-8")
         assert server.request("/healthz")[0] == 200, "A command that ends leaves the database to the server."
 
         stops_everything(server, signal.SIGTERM)
@@ -87,7 +91,7 @@ def test_with_the_embedded_services_until_sigterm(portal, token):
 
 def test_with_redis_until_ctrl_c(portal, token, redis_url):
     with portal.serve(env={"REDIS_URL": redis_url}) as server:
-        a_worker_takes_a_large_file(server, token)
+        a_worker_takes_a_large_file(server, token, "DELTA")
         with redis.Redis.from_url(redis_url) as broker:
             assert broker.info("commandstats")["cmdstat_lpush"]["calls"] >= 1
         stops_everything(server, signal.SIGINT)

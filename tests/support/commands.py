@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
@@ -124,19 +125,22 @@ class Portal:
 
 
 @pytest.fixture(scope="session")
-def _prepared_home(tmp_path_factory):
-    portal = Portal(tmp_path_factory.mktemp("prepared"))
-    portal.run("tick")
-    return portal.home
+def first_use(tmp_path_factory):
+    """A new data folder, and the outputs of the two commands that were started together to prepare it."""
+    folder = tmp_path_factory.mktemp("first") / ("a name too long for a socket, é " * 4).strip()
+    folder.mkdir()
+    portal = Portal(folder)
+    with ThreadPoolExecutor() as pool:
+        return portal.home, list(pool.map(portal.run, ["verify", "verify"]))
 
 
 @pytest.fixture(scope="session")
-def make_portal(tmp_path_factory, _prepared_home):
+def make_portal(tmp_path_factory, first_use):
     """Makes an installation with an empty database: a copy, since preparing one takes seconds."""
 
     def make():
         portal = Portal(tmp_path_factory.mktemp("portal"))
-        subprocess.run(["cp", "-pR", _prepared_home, portal.home], check=True)  # shutil drops the owner
+        subprocess.run(["cp", "-pR", first_use[0], portal.home], check=True)  # shutil drops the owner
         return portal
 
     return make
