@@ -45,6 +45,20 @@ def shown(column: Column, cell: Cell) -> str:
     return cell
 
 
+def line(columns: list[Column], row: list[Cell]) -> list[tuple[str, str]]:
+    """Each cell's class and text. An interval's end leaves out the day on which it started."""
+    cells, start = [], ""
+    for column, cell in zip(columns, row, strict=False):
+        text, is_one_word = shown(column, cell), len(cell or "") < 40 and " " not in (cell or "")
+        if column.kind is Kind.INSTANT and cell:
+            if column.name == "end" and cell[:10] == start[:10]:
+                text = format_html('{} <span class="offset">{}</span>', cell[11:16], cell[19:])
+            start = cell
+        is_unbroken = is_one_word and column.kind is not Kind.WORDS
+        cells.append(("num" if column.kind is Kind.NUMBER else "text-nowrap" if is_unbroken else "", text))
+    return cells
+
+
 def sort_key(column: Column, cell: Cell) -> tuple[bool, Any]:
     value = column.read(cell)
     return value is None, value.casefold() if isinstance(value, str) else value

@@ -115,8 +115,13 @@ def _neighbours(request: HttpRequest, selection: Selection, actor: Actor) -> dic
 
     step = max(span, selection.whole or span, key=list(Span).index)
     wider = list(Span)[list(Span).index(step) + 1 :] if selection.versions else []
+
+    def fits(span: Span) -> bool:
+        within = versions.filter(period__gte=span.first(last), period__lt=span.plus(last)).newest()
+        return sum(within.values_list("row_count", flat=True)) <= reading.MOST_ROWS_HELD
+
     return {name: day and link(step, day) for name, day in near.items()} | {
-        "wider": [link(each, last) for each in wider]
+        "wider": [link(each, last) for each in wider if fits(each)]
     }
 
 
@@ -169,18 +174,12 @@ def _table(request: HttpRequest, selection: Selection, rows: display.Rows) -> di
             rows, key=lambda row: display.sort_key(columns[place], row[place]), reverse=name != order
         )
     paging = common.paged(request, rows)
-    classes = [
-        {Kind.NUMBER: "num", Kind.DAY: "text-nowrap", Kind.INSTANT: "text-nowrap"}.get(c.kind, "")
-        for c in columns
-    ]
+    classes = ["num" if column.kind is Kind.NUMBER else "" for column in columns]
     return paging | {
         "headings": [
             common.heading(request, each.name, each.label, unit=each.unit, css=css)
             for each, css in zip(columns, classes, strict=True)
         ],
         "shows_versions": len(selection.versions) > 1,
-        "rows": [
-            (list(zip(classes, map(display.shown, columns, row), strict=False)), row[-1])
-            for row in paging["page"]
-        ],
+        "rows": [(display.line(columns, row), row[-1]) for row in paging["page"]],
     }

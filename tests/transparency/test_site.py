@@ -1,0 +1,131 @@
+"""The whole site with the demo's markets, as a stranger finds it."""
+
+import re
+from collections import Counter, deque
+from datetime import UTC, datetime
+from urllib.parse import parse_qs, urljoin, urlsplit
+
+import feedparser
+import lxml.html
+import pandas as pd
+from axe_playwright_python.sync_playwright import Axe
+from django.apps import apps
+from django.test import Client
+from django.utils.module_loading import autodiscover_modules
+from playwright.sync_api import expect
+
+from apps.clearing.models import Series
+from apps.core.models import User
+from apps.core.rules import amounts
+from apps.core.services import demo
+from apps.runs.models import Result
+from apps.transparency.models import Watch
+
+CUSTOMERS_FIELDS = re.compile(r"idpc|meter_number|customer\w*|email")
+PLACES = {"cents": 2, "wh": 3}
+
+
+def private_values():
+    """What names a customer or a person, and each party's own amounts and volumes that are not round."""
+    words, figures = set(), set()
+    for model in apps.get_models():
+        for field in model._meta.concrete_fields:
+            places, rows = PLACES.get(field.name.rpartition("_")[2]), model._base_manager.all()
+            if CUSTOMERS_FIELDS.fullmatch(field.name) and field.get_internal_type() == "CharField":
+                words |= {each for each in rows.values_list(field.name, flat=True) if each and len(each) > 7}
+            elif issubclass(model, Result) and places and field.get_internal_type() == "BigIntegerField":
+                figures |= {
+                    (each, places) for each in rows.exclude(audience=[]).values_list(field.name, flat=True)
+                }
+    for hours in Series.objects.filter(name="allocated").values_list("values", flat=True):
+        figures |= {(wh, 3) for wh in hours[:24].tolist()}
+    return words, {amounts.fixed(abs(n), places) for n, places in figures if n and abs(n) > 10**6 and n % 10}
+
+
+def leaks(text, words, figures):
+    numbers = set(re.findall(r"[0-9]+\.[0-9]+", text.replace("\u202f", "")))
+    tokens = set(re.findall(r"[\w@.-]+", text))
+    return (numbers & figures) | (tokens & words) | {each for each in words if " " in each and each in text}
+
+
+def crawl():
+    """Each address with its answer. Of those that differ only in their options' values, it follows one."""
+    waiting, kinds = deque(["/transparency/", "/api/v1/public/"]), Counter()
+    while waiting:
+        address = waiting.popleft()
+        parts = urlsplit(address)
+        assert parts.netloc in ("", "testserver"), f"A link leads to {address}."
+        options = parse_qs(parts.query)
+        kind = (parts.path, *sorted(options), *options.get("format", ()))
+        kinds[kind] += 1
+        if kinds[kind] > 1 or len(options) > 2 or parts.path.startswith("/static/vendor/"):
+            continue
+        answer = Client().get(f"{parts.path}?{parts.query}")
+        text = b"".join(answer).decode(errors="replace")
+        yield address, answer, text
+        if answer.status_code == 302:
+            waiting.append(answer["Location"])
+        elif "html" in answer["Content-Type"] and "lang" not in options:
+            waiting += [urljoin(address, link) for *_, link, _ in lxml.html.fromstring(text).iterlinks()]
+        elif parts.path in ("/api/v1/public/", "/transparency/feed/"):
+            waiting += re.findall(r'http://testserver[^"<]*', text)
+
+
+def check_the_crawl():
+    words, figures = private_values()
+    insider = Client()
+    insider.force_login(User.objects.get(username="gres"))
+    own = b"".join(insider.get("/api/v1/publications/gas-allocations/?format=csv")).decode()
+    assert len(words) > 1000
+    assert leaks(own, words, figures), "The search finds a supplier's volumes where they belong."
+    seen = []
+    for address, answer, text in crawl():
+        assert answer.status_code in (200, 302), f"{address} answers {answer.status_code}."
+        assert not leaks(text, words, figures), f"{address} shows private values."
+        seen.append(address)
+    assert len(seen) > 100
+
+
+def check_the_data(url):
+    for publication in Client().get("/api/v1/public/").json():
+        table = pd.read_csv(f"{url}{urlsplit(publication['url']).path}?format=csv")
+        assert {column["name"] for column in publication["columns"]} <= set(table.columns)
+        assert len(table) >= (publication["latest"] or {"rows": 0})["rows"]
+        for column in publication["columns"]:
+            if column["type"] == "number" and len(table):
+                assert pd.api.types.is_numeric_dtype(table[column["name"]]), (publication["slug"], column)
+    feed = feedparser.parse(f"{url}/transparency/feed/")
+    assert (feed.bozo, len(feed.entries) > 3) == (False, True)
+
+
+def check_in_a_browser(page, url):
+    paths = ["", "fskar-prices/?lang=fr", "gas-suppliers/?from=May&lang=en", "on-time/?verdict=late", "data/"]
+    for width, path in zip((1280, 360, 1280, 360, 360), paths, strict=True):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(f"{url}/transparency/{path}")
+        found = Axe().run(page).response["violations"]
+        grave = [
+            (each["id"], each["nodes"][0]["html"])
+            for each in found
+            if each["impact"] in ("serious", "critical")
+        ]
+        assert not grave, path
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+    page.goto(f"{url}/transparency/")
+    page.get_by_role("link", name="Gas suppliers").first.press("Enter")
+    page.get_by_label("Search").fill("quartz")
+    page.keyboard.press("Enter")
+    expect(page.locator("#table tbody tr")).to_have_count(1)
+
+
+def test_the_site_as_a_stranger_finds_it(live_server, page, subtests):
+    """One test, because the demo takes most of its time."""
+    autodiscover_modules("demo")
+    demo.build(at=datetime.now(UTC), progress=lambda step: None)
+    assert not Watch.objects.filter(has_failed=True).exists()
+    with subtests.test("no broken link and no private value"):
+        check_the_crawl()
+    with subtests.test("pandas and feedparser"):
+        check_the_data(live_server.url)
+    with subtests.test("axe-core, a phone and the keyboard"):
+        check_in_a_browser(page, live_server.url)
