@@ -244,3 +244,20 @@ def test_the_worked_month(shared, load, read, client):
     assert read("gas-firm-profiles", "ALZETTE") == 404  # the default modulation supplier sold none
     listed = pd.read_csv(io.BytesIO(b"".join(client.get("/api/v1/public/gas-suppliers/?format=csv"))))
     assert set(listed.query("status == 'primary'")["id"]) == set(statements.index)
+
+
+def test_a_seller_of_modulation_sees_its_buyers_firm_volumes(market, load, read):
+    load(
+        "listsuppliers_202010.csv",
+        "listsuppliers_202010.csv;GRT;Clearing;20200903;05:00;202010\nA;a;1\nB;b;1\nC;c;2",
+    )
+    for seller, sold, bought, percent in (("A", 10, 8, 100), ("B", 5, 5, 0)):
+        for side, sender, other, kwh in (("sold", seller, "C", sold), ("bought", "C", seller, bought)):
+            name = f"allocrules{side}_{sender}_{other}_202010.csv"
+            days = "".join(f"202010{day:02};{kwh}\n" for day in range(1, 32))
+            load(name, f"{name};{sender};Clearing;20200903;05:30;202010;{other};{percent}\n{days}")
+    publish("gas-firm-profiles", "2020-10-01T05:59")
+    first = ["2020-10-01", "A", "C", "100", "13.000", "0.000", "1", "provisional"]
+    assert list(read("gas-firm-profiles", "A").iloc[0, :8]) == first
+    assert read("gas-firm-profiles", "B") == read("gas-firm-profiles", "C") == 404
+    assert [each.status for each in publish("gas-firm-profiles", "2020-10-01T06:00")] == ["final"]
