@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
-from datetime import datetime
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime
 from enum import StrEnum
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -62,15 +62,16 @@ def receive(
     kind: Kind | None = None,
     as_history: bool = False,
     may_queue: bool = False,
+    day: date | None = None,
 ) -> Iterator[Verdict]:
     """Takes tables first, then messages by their send time, each file in its own transaction.
 
     With `as_history`, a message that staff bring in counts as received at its send time. With `may_queue`,
-    a large delivery is archived now and checked by a worker.
+    a large delivery is archived now and checked by a worker. `day` dates the files that hold no date.
     """
     by.require(Level.EDITOR, "send files")
     arrivals = sorted(
-        (_arrival(upload, kind) for upload in unpacked(uploads)),
+        (_arrival(upload, kind, day) for upload in unpacked(uploads)),
         key=lambda each: (
             each.sent_at is not None,
             each.sent_at or at,
@@ -97,13 +98,15 @@ def submit(name: str, data: bytes, *, by: Actor, at: datetime) -> Verdict:
     return verdict
 
 
-def _arrival(upload: Upload, kind: Kind | None) -> _Arrival:
+def _arrival(upload: Upload, kind: Kind | None, day: date | None) -> _Arrival:
     try:
         if upload.fault:
             raise upload.fault
         kind = kind or kinds.identify(upload)
     except Refused as fault:
         return _Arrival(upload, None, fault=fault)
+    if day and kind.is_dated_by_name(upload.head()):
+        upload = replace(upload, name=f"{day}_{upload.name}")
     return _Arrival(upload, kind, kind.sent_at(upload.head()))
 
 
@@ -133,6 +136,8 @@ def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict
     )
     if not by.has_role(*kind.staff):
         same = same.filter(sender=by.party_id)
+    if kind.is_dated_by_name(arrival.upload.head()):
+        same = same.filter(name=name)
     if earlier := (same if queue else same.filter(status=Status.TAKEN)).first():
         return Verdict(name, Outcome.KNOWN if earlier.status == Status.TAKEN else Outcome.QUEUED, earlier)
     if queue:

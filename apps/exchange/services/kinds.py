@@ -70,6 +70,10 @@ class Kind(ABC):
     @abstractmethod
     def blank(self) -> bytes: ...
 
+    def is_dated_by_name(self, head: bytes) -> bool:
+        """True for content whose day is in the file's name. The same bytes for another day are a new file."""
+        return False
+
     def sent_at(self, head: bytes) -> datetime | None:
         """The send time that a message states. Files without one load first."""
         return None

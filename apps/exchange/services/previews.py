@@ -80,6 +80,8 @@ def _try(kind: TableKind, data: bytes, shown: Preview, by: Actor, at: datetime) 
     same = Message.objects.visible_to(by).filter(
         blob=archive.digest(data), kind=kind.name, status=Status.TAKEN
     )
+    if kind.is_dated_by_name(data):
+        same = same.filter(name=shown.name)
     if (same if is_staff else same.filter(sender=by.party_id)).exists():
         shown.outcome = "already taken"
         return

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,12 @@ class Command(PortalCommand):
         parser.add_argument(
             "--as", dest="kind", metavar="KIND", help="the kind of every file, whatever its name"
         )
+        parser.add_argument(
+            "--day",
+            "--date",
+            type=date.fromisoformat,
+            help="the day of files that hold no date, such as RTE's PTDF.csv, like 2016-08-06",
+        )
 
     def handle(self, *args: Any, paths: list[Path], check: bool, kind: str | None, **options: Any) -> None:
         stated = kinds.named(kind) if kind else None
@@ -35,7 +42,7 @@ class Command(PortalCommand):
         # A check loads for real and then undoes it, so that each file meets those before it.
         with transaction.atomic() if check else nullcontext():
             for verdict in intake.receive(
-                uploads, by=OPERATOR, at=timezone.now(), kind=stated, as_history=True
+                uploads, by=OPERATOR, at=timezone.now(), kind=stated, as_history=True, day=options["day"]
             ):
                 passed = check and verdict.outcome == intake.Outcome.TAKEN
                 outcome = "refused" if verdict.failed else "passed" if passed else verdict.outcome
