@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "apps.eic",
     "apps.contracts",
     "apps.fskar",
+    "apps.flowbased",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

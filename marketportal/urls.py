@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("apps.fskar.urls")),
     path("", include("apps.transparency.urls")),
     path("", include("apps.eic.urls")),
+    path("", include("apps.flowbased.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

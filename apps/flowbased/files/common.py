@@ -1,0 +1,49 @@
+"""The columns that several flow-based tables share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from apps.core.models import Role
+from apps.exchange.rules import fields
+from apps.exchange.rules.instants import Instant
+from apps.exchange.rules.spelling import Style
+from apps.exchange.rules.tables import Column, Reference
+from apps.exchange.services import references
+from apps.flowbased.models import Branch
+from apps.flowbased.rules import ucte
+
+MW = fields.Number(6, -(10**6), 10**6, "MW", rounded=True)
+POSITIVE_MW = fields.Number(6, 0, 10**6, "MW", rounded=True)
+HUB = fields.Code("a hub", upper=True)
+REASON = fields.Text(1000)
+DIRECTION = fields.Choice(("both", "direct", "opposite"))
+
+
+@dataclass(frozen=True)
+class GridElement(fields.Text):
+    def parse(self, text: str, style: Style) -> str:
+        return super().parse(ucte.element(text), style)
+
+    def describe(self) -> str:
+        return "a UCTE node, or a branch as its two nodes and its order code"
+
+
+def optional(name: str, field: fields.Field, about: str, default: Any = "", stored: str = "") -> Column:
+    return Column(name, field, about, stored, may_be_absent=True, default=default)
+
+
+def _branches(names: list[str]) -> dict[str, str]:
+    return {
+        name: name for name in Branch.objects.current().filter(cnec__in=names).values_list("cnec", flat=True)
+    }
+
+
+HOUR = Column("start", Instant(60), "The start of the hour.")
+FROM = Column("start", Instant(60), "The first hour in which the row holds. A date means its midnight.")
+UNTIL = optional("end", Instant(60), "Exclusive. Empty while it holds until further notice.", None)
+SOURCE = Column("from", HUB, stored="source")
+SINK = Column("to", HUB, stored="sink")
+CNEC = Column("cnec", fields.Text(), refers=Reference(_branches, "a critical branch in flowbased_branches"))
+TSO = Column(
+    "tso", fields.PARTY_ID, "By default, the sender.", may_be_absent=True, refers=references.party(Role.TSO)
+)
