@@ -9,6 +9,7 @@ docs = SpectacularSwaggerSplitView.as_view(
 
 urlpatterns = [
     path("", include("apps.core.urls")),
+    path("", include("apps.accounts.urls")),
     path("", include("apps.exchange.urls")),
     path("", include("apps.runs.urls")),
     path("", include("apps.fskar.urls")),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib.auth.models import AnonymousUser
-from django.utils import translation
+from django.utils import timezone, translation
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import (
     authentication,
@@ -30,7 +30,7 @@ def actor(request: Request) -> Actor:
 
 class TokenAuthentication(authentication.TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[Any, Actor]:
-        if found := parties.actor_for_token(key):
+        if found := parties.actor_for_token(key, timezone.now()):
             return AnonymousUser(), found
         raise exceptions.AuthenticationFailed("This token is unknown or revoked.")
 

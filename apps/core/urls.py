@@ -5,7 +5,6 @@ from apps.core.views import pages
 
 urlpatterns = [
     path("", pages.home, name="home"),
-    path("sign-in/", pages.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("act-for/", pages.act_for, name="act-for"),
     path("healthz", pages.health, name="healthz"),

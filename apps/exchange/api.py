@@ -45,6 +45,7 @@ class MessageSerializer(serializers.ModelSerializer):
             "kind",
             "sender",
             "receiver",
+            "brought_by",
             "status",
             "at",
             "sha256",
@@ -59,6 +60,11 @@ class UploadSerializer(serializers.Serializer):
         allow_empty_file=True, help_text="A table, a message, or a zip archive of them."
     )
     kind = serializers.CharField(required=False, help_text="Only where the name and content don't tell.")
+    on_behalf_of = serializers.CharField(
+        default="",
+        max_length=40,
+        help_text="For a service provider: the party's id, where the file doesn't tell.",
+    )
     as_history = serializers.BooleanField(
         default=False, help_text="For a market's staff: a message counts as received at its send time."
     )
@@ -111,6 +117,7 @@ class Messages(generics.ListAPIView):
                 kind=kinds.named(options["kind"]) if options.get("kind") else None,
                 as_history=options["as_history"],
                 may_queue=True,
+                on_behalf_of=options["on_behalf_of"],
             )
         )
         outcomes = {verdict.outcome for verdict in verdicts}
@@ -161,6 +168,7 @@ class Preview(APIView):
             by=api.actor(request),
             at=timezone.now(),
             kind=kinds.named(kind) if kind else None,
+            on_behalf_of=given.validated_data["on_behalf_of"],
         )
         return Response(PreviewSerializer({"files": found}).data)
 

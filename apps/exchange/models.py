@@ -1,5 +1,6 @@
 """The archive: every file that came in or went out, byte for byte."""
 
+from datetime import date, datetime
 from typing import Self
 
 import pgtrigger
@@ -9,6 +10,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from apps.core.models import Actor, Party, Revision, User, append_only
+from apps.core.rules import calendar
 from apps.exchange.rules.problems import Problem
 
 
@@ -39,14 +41,64 @@ class Status(models.TextChoices):
     SENT = "sent", "sent"
 
 
+class DelegationQuerySet(models.QuerySet["Delegation"]):
+    def visible_to(self, actor: Actor) -> Self:
+        own = actor.party_id
+        return self.all() if actor.is_operator else self.filter(Q(party=own) | Q(provider=own))
+
+    def not_over(self, at: datetime | models.Expression) -> Self:
+        return self.filter(Q(end=None) | Q(end__gt=at), withdrawn_at=None)
+
+    def in_force(self, at: datetime | models.Expression) -> Self:
+        return self.not_over(at).filter(start__lte=at)
+
+
+class Delegation(models.Model):
+    """A provider sends these kinds of file for a party, and fetches those that date from the period."""
+
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    provider = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    kinds = ArrayField(models.CharField(max_length=60))
+    start = models.DateTimeField()
+    end = models.DateTimeField(null=True)
+    withdrawn_at = models.DateTimeField(null=True)
+
+    objects = DelegationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(condition=Q(end__gt=models.F("start")), name="delegation_lasts"),
+            models.CheckConstraint(condition=~Q(party=models.F("provider")), name="delegation_to_another"),
+        ]
+        triggers = [pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)]
+
+    @property
+    def first_day(self) -> date:
+        return calendar.local(self.start).date()
+
+    @property
+    def last_day(self) -> date | None:
+        return calendar.local(self.end).date() - calendar.DAY if self.end else None
+
+    @property
+    def files(self) -> Q:
+        return Q(Q(sender=self.party_id) | Q(receiver=self.party_id), kind__in=self.kinds, at__gte=self.start)
+
+
 class MessageQuerySet(models.QuerySet["Message"]):
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_operator:
             return self.all()
         own = actor.party_id
-        return self.filter(
-            Q(sender=own) | Q(receiver=own) | Q(brought_by=own) | Q(staff__overlap=actor.roles)
-        )
+        # Until a provider's file is taken, it may be another principal's, sent under the wrong name.
+        checked = Q(status__in=[Status.TAKEN, Status.SENT])
+        seen = (Q(sender=own) & checked) | Q(receiver=own) | Q(brought_by=own) | Q(staff__overlap=actor.roles)
+        if actor.agent:
+            return self.filter(seen | Q(sender=own, brought_by=actor.agent))
+        for delegation in Delegation.objects.in_force(models.functions.Now()).filter(provider=own):
+            seen |= delegation.files & checked
+        return self.filter(seen)
 
 
 class Message(models.Model):

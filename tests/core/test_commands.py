@@ -1,6 +1,7 @@
 import pytest
 from django.contrib.auth import authenticate
 from django.core.management import CommandError
+from django.http import HttpRequest
 
 from apps.core.management.base import moment
 from apps.core.models import Level, Token
@@ -30,15 +31,15 @@ def test_an_unknown_party_is_answered_with_the_known_ones(command):
 def test_a_user_keeps_the_password_on_joining_a_second_party(command):
     password = command("user", "anne", "--party", "ALPHA").splitlines()[-1]
     command("user", "anne", "--party", "GRD1", "--level", "viewer")
-    user = authenticate(username="anne", password=password)
+    user = authenticate(HttpRequest(), username="anne", password=password)
     assert list(user.memberships.values_list("party", "level")) == [("ALPHA", 3), ("GRD1", 1)]
 
 
 def test_a_new_password_leaves_a_members_level_alone(command):
     old = command("user", "anne", "--party", "ALPHA", "--level", "viewer").splitlines()[-1]
     new = command("user", "anne", "--party", "ALPHA", "--new-password").splitlines()[-1]
-    assert authenticate(username="anne", password=old) is None
-    assert authenticate(username="anne", password=new).memberships.get().level == Level.VIEWER
+    assert authenticate(HttpRequest(), username="anne", password=old) is None
+    assert authenticate(HttpRequest(), username="anne", password=new).memberships.get().level == Level.VIEWER
 
 
 @pytest.mark.parametrize(

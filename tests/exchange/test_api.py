@@ -101,7 +101,7 @@ def test_a_zip_gets_a_verdict_per_file(api):
 def test_the_list_is_paged_newest_first_in_few_queries(api, django_assert_max_num_queries):
     for number in range(3):
         api.send(f"{number}.csv", NEW_PARTY + "\n" * number)
-    with django_assert_max_num_queries(2):
+    with django_assert_max_num_queries(3):  # the token, the delegations that it holds, the page
         first = api.get(MESSAGES, {"page_size": 2, "sender": "clearing"}).json()
     second = api.get(first["next"]).json()
 

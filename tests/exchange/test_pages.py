@@ -68,7 +68,8 @@ def test_the_list_filters_sorts_and_pages_in_few_queries(staff, django_assert_ma
     for number in range(60):
         at = datetime(2020, 11, 9, tzinfo=UTC)
         outbox.send(f"fee_{number:02}.csv", b"1", kind="fee", sender="Clearing", to="ALPHA", at=at)
-    with django_assert_max_num_queries(5):
+    # Session, user, second factor, parties, unread notices, delegations, then the count and the page.
+    with django_assert_max_num_queries(8):
         page = staff.get("/files/?kind=FEE&sort=name&page=2")
     assert [row.record.name for row in page.context["table"].page] == [f"fee_{n}.csv" for n in range(50, 60)]
     assert len(staff.get("/files/?kind=fee&export=csv").getvalue().splitlines()) == 61

@@ -2,7 +2,6 @@ from tests.routes import EVERY_ROLE, PUBLIC, Route
 
 ROUTES = {
     "home": Route(EVERY_ROLE),
-    "sign-in": Route(PUBLIC),
     "sign-out": Route(EVERY_ROLE, post={}, viewers_write=True),
     "act-for": Route(EVERY_ROLE, post={"party": ""}),
     "healthz": Route(PUBLIC),

@@ -16,6 +16,7 @@ class Actor:
     is_operator: bool = False
     is_admin: bool = False
     token: str = ""  # how the token starts, where one is acting
+    agent: Party | None = None  # the service provider that sends a file for `party`
 
     def __str__(self) -> str:
         return (
@@ -44,6 +45,10 @@ class Actor:
     def can_approve(self) -> bool:
         return self.level >= Level.APPROVER
 
+    @property
+    def can_administer(self) -> bool:
+        return self.is_admin or self.is_operator
+
     def has_role(self, *roles: str) -> bool:
         """The operator has every role."""
         return self.is_operator or any(role in self.roles for role in roles)
@@ -54,6 +59,15 @@ class Actor:
             raise Forbidden(f"{self} may not {action}.")
         if self.level < level:
             raise Forbidden(f"It takes an {level.label} to {action}.")
+
+    def require_admin(self, party: Party | None = None) -> None:
+        """Raises unless this actor administers that party, or its own."""
+        if not self.is_operator and not (self.is_admin and party in (None, self.party)):
+            raise Forbidden("Only a party's administrator manages its users, tokens and delegations.")
+
+    def require_operator(self) -> None:
+        if not self.is_operator:
+            raise Forbidden("Only the operator may do this.")
 
 
 OPERATOR = Actor(level=Level.APPROVER, is_operator=True)

@@ -27,6 +27,7 @@ class Role(models.TextChoices):
     RESERVE_PROVIDER = "reserve_provider", "strategic reserve provider"
     TSO = "tso", "transmission system operator"
     FSKAR_COORDINATOR = "fskar_coordinator", "FSkar settlement entity"
+    SERVICE_PROVIDER = "service_provider", "service provider"
     REGULATOR = "regulator", "regulator"
     MINISTRY = "ministry", "ministry"
 
@@ -80,6 +81,11 @@ class User(AbstractUser):
     chose_language = models.BooleanField(default=False, help_text="Or else it follows the browser")
 
 
+class MemberQuerySet(models.QuerySet["Member"]):
+    def visible_to(self, actor: "Actor") -> Self:
+        return self.all() if actor.is_operator else self.filter(party=actor.party_id)
+
+
 @pghistory.track(pghistory.InsertEvent(), pghistory.UpdateEvent(), pghistory.DeleteEvent())
 class Member(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
@@ -90,9 +96,19 @@ class Member(models.Model):
     )
     by_email = models.BooleanField(default=True, help_text="Gets the party's notices by email too")
 
+    objects = MemberQuerySet.as_manager()
+
     class Meta:
         ordering = ["party_id", "id"]
         constraints = [models.UniqueConstraint(fields=["user", "party"], name="member_once")]
+
+
+class AdministeredQuerySet(models.QuerySet):
+    def visible_to(self, actor: "Actor") -> Self:
+        """For the party's administrators."""
+        if actor.is_operator:
+            return self.all()
+        return self.filter(party=actor.party_id) if actor.is_admin else self.none()
 
 
 class Token(models.Model):
@@ -107,3 +123,5 @@ class Token(models.Model):
     is_admin = models.BooleanField(default=False, help_text="As for a member")
     used_at = models.DateTimeField(null=True, help_text="Its last use, to the hour")
     revoked_at = models.DateTimeField(null=True)
+
+    objects = AdministeredQuerySet.as_manager()

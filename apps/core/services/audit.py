@@ -20,13 +20,13 @@ def record(
 
     The entry is seen by the operator, by the party that acted, by `parties` (ids) and by the `staff` roles.
     """
-    readers = {str(party) for party in (*parties, by.party) if party}
+    readers = {str(party) for party in (*parties, by.party, by.agent) if party}
     return AuditEntry.objects.create(
         at=at,
         action=str(action),
         subject=str(subject),
         reason=str(reason),
-        party=by.party,
+        party=by.agent or by.party,
         author=by.author,
         parties=sorted(readers),
         staff=[str(role) for role in staff],

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import cache
 
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.utils.crypto import salted_hmac
 
-from apps.core.models import Level, Member, Party
+from apps.core.models import Level, Member, Party, User
 from apps.core.rules.errors import PortalError
 from apps.core.services import background, parties
 
@@ -31,11 +33,23 @@ def members() -> QuerySet[Member]:
     return invented.select_related("user", "party").order_by("id")
 
 
-def add_account(party_id: str) -> None:
-    party = parties.find(party_id)
-    user = parties.save_user(party_id.lower(), password=password(), party=party, level=Level.APPROVER)
-    user.first_name, user.last_name = "Demo account", LABEL
-    user.save()
+def accounts() -> QuerySet[Member]:
+    """Each user once, with the party that it acts for on signing in."""
+    first = Member.objects.filter(user=OuterRef("user")).values("id")[:1]
+    return members().filter(id=Subquery(first)).annotate(parties=Count("user__memberships"))
+
+
+@cache
+def _hashed(secret: str) -> str:
+    """Once for all the accounts, which share it: a hash is slow by design."""
+    return make_password(secret)
+
+
+def add_account(party_id: str, *, name: str = "", level: int = Level.APPROVER) -> None:
+    party, username = parties.find(party_id), name or party_id.lower()
+    names = {"first_name": "Demo account", "last_name": LABEL, "password": _hashed(password())}
+    User.objects.update_or_create(username=username, defaults=names)
+    parties.save_user(username, password=None, party=party, level=level)
 
 
 @transaction.atomic
@@ -48,6 +62,4 @@ def build(*, at: datetime, progress: Callable[[str], None]) -> None:
     elif not members().exists():
         raise PortalError("This database holds a real market. Unset DATABASE_URL, or name an empty database.")
     elif not members()[0].user.check_password(password()):
-        for member in members():
-            member.user.set_password(password())
-            member.user.save()
+        User.objects.filter(memberships__in=members()).update(password=_hashed(password()))

@@ -9,7 +9,7 @@ from django.db import connection
 from django.db.models import Max
 
 from apps.core.models import Actor, Fact, Revision
-from apps.core.services import bulk
+from apps.core.services import audit, bulk
 
 F = TypeVar("F", bound=Fact)
 
@@ -26,9 +26,13 @@ def lock() -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtext('facts'))")
 
 
-def open_revision(reason: str, *, by: Actor, at: datetime) -> Revision:
+def open_revision(reason: str, *, by: Actor, at: datetime, audited: bool = True) -> Revision:
+    """A caller that has more to say in the audit trail passes `audited=False`, and says it."""
     lock()
-    return Revision.objects.create(at=at, party=by.party, user=by.user, reason=reason)
+    revision = Revision.objects.create(at=at, party=by.party, user=by.user, reason=reason)
+    if audited:
+        audit.record("Revised the market's data", f"Revision {revision.id}", by=by, at=at, reason=reason)
+    return revision
 
 
 def latest_revision() -> int:

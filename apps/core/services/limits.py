@@ -41,6 +41,7 @@ class Limit:
 SIGN_IN = Limit("sign_in", 200, minutes=5)  # per address, which a whole office may share
 PASSWORD_RESET = Limit("password_reset", 30, minutes=60)  # per address
 RESET_EMAILS = Limit("reset_emails", 5, minutes=60)  # per mailbox
+CONFIRMATIONS = Limit("confirmations", 10, minutes=15)  # of a signed-in user's password, per user
 INVITATIONS = Limit("invitations", 200, minutes=60)  # per party
 PUBLIC_FORMS = Limit("public_forms", 60, minutes=60)  # per address
 UPLOADS = Limit("uploads", 20_000, minutes=10)  # requests per party

@@ -2,14 +2,15 @@
 
 import hashlib
 import secrets
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from apps.core.models import Actor, Level, Member, Party, Token, User
+from apps.core.models import OPERATOR, Actor, Level, Member, Party, Token, User
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import listed, quoted
+from apps.core.services import audit
 
 
 def find(party_id: str) -> Party:
@@ -21,27 +22,63 @@ def find(party_id: str) -> Party:
     return party
 
 
-def _digest(secret: str) -> str:
+def new_secret() -> str:
+    return secrets.token_hex(24)
+
+
+def digest(secret: str) -> str:
+    """A secret is long and random, so a quick hash is enough."""
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def create_token(party: Party, *, at: datetime, label: str = "", level: int = Level.APPROVER) -> str:
+def rights(level: int, is_admin: bool) -> str:
+    """In the words of the audit trail."""
+    return f"{Level(level).label} and administrator" if is_admin else str(Level(level).label)
+
+
+@transaction.atomic
+def create_token(
+    party: Party,
+    *,
+    at: datetime,
+    label: str = "",
+    level: int = Level.APPROVER,
+    is_admin: bool = False,
+    by: Actor = OPERATOR,
+) -> str:
     """Returns the secret, which can't be shown again."""
-    secret = secrets.token_hex(24)
-    Token.objects.create(
-        party=party, label=label[:100], level=level, prefix=secret[:8], digest=_digest(secret), created_at=at
+    by.require_admin(party)
+    secret = new_secret()
+    token = party.tokens.create(
+        label=label[:100],
+        level=level,
+        is_admin=is_admin,
+        prefix=secret[:8],
+        digest=digest(secret),
+        created_at=at,
     )
+    subject = f"Token {token.prefix} of {party}, as {rights(level, is_admin)}"
+    audit.record("Created a token", subject, by=by, at=at, reason=token.label, parties=[party])
     return secret
 
 
-def revoke_token(party: Party, prefix: str, *, at: datetime) -> None:
+@transaction.atomic
+def revoke_token(party: Party, prefix: str, *, at: datetime, by: Actor = OPERATOR, reason: str = "") -> None:
+    by.require_admin(party)
     if not party.tokens.filter(prefix=prefix[:8], revoked_at=None).update(revoked_at=at):
         raise PortalError(f"{party} has no valid token that starts with {quoted(prefix[:8])}.")
+    subject = f"Token {prefix[:8]} of {party}"
+    audit.record("Revoked a token", subject, by=by, at=at, reason=reason, parties=[party])
 
 
-def actor_for_token(secret: str) -> Actor | None:
-    token = Token.objects.select_related("party").filter(digest=_digest(secret), revoked_at=None).first()
-    return Actor(party=token.party, level=token.level) if token else None
+def actor_for_token(secret: str, at: datetime | None = None) -> Actor | None:
+    """With `at`, notes that the token was used."""
+    token = Token.objects.select_related("party").filter(digest=digest(secret), revoked_at=None).first()
+    if token is None:
+        return None
+    if at and (token.used_at is None or at - token.used_at > timedelta(hours=1)):
+        Token.objects.filter(id=token.id).update(used_at=at)
+    return Actor(party=token.party, level=token.level, is_admin=token.is_admin, token=token.prefix)
 
 
 @transaction.atomic
@@ -53,8 +90,12 @@ def save_user(
     level: int | None,
     email: str = "",
     operator: bool = False,
+    admin: bool = False,
 ) -> User:
-    """Adds a user, or gives an existing one another party or password. Without a level, it stays."""
+    """Adds a user, or gives an existing one another party or password. Without a level, it stays.
+
+    An approver of a party that has no administrator becomes one.
+    """
     user = User.objects.filter(username=username).first() or User(username=username)
     user.email = email or user.email
     user.is_superuser |= operator
@@ -66,10 +107,13 @@ def save_user(
         raise PortalError(" ".join(error.messages)) from None
     user.save()
     if party:
-        Member.objects.update_or_create(
+        member, _ = Member.objects.update_or_create(
             user=user,
             party=party,
             defaults={"level": level} if level else {},
             create_defaults={"level": level or Level.APPROVER},
         )
+        if admin or (member.level == Level.APPROVER and not party.members.filter(is_admin=True).exists()):
+            member.is_admin = True
+            member.save()
     return user

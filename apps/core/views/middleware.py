@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pghistory
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.middleware.csrf import rotate_token
 from django.shortcuts import redirect, render
 from django.urls import is_valid_path
 
@@ -35,7 +36,15 @@ def actor_of(request: HttpRequest) -> Actor:
     if member is None and user.is_superuser:
         return Actor(user=user, level=Level.APPROVER, is_operator=True)
     member = member or next(iter(memberships), None)
-    return Actor(party=member.party, user=user, level=member.level) if member else Actor(user=user)
+    if member is None:
+        return Actor(user=user)
+    return Actor(party=member.party, user=user, level=member.level, is_admin=member.is_admin)
+
+
+def choose_party(request: HttpRequest, party_id: str) -> None:
+    """`actor_of` honours the choice only where the user is a member."""
+    request.session[SESSION_KEY] = party_id[:40]
+    rotate_token(request)  # so that a form left open in another tab isn't sent for the wrong party
 
 
 def too_often(request: HttpRequest, seconds: int, template: str = "429.html") -> HttpResponse:

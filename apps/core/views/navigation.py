@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
-from apps.core.models import Actor
+from apps.core.models import Actor, Notice
 from apps.core.views.middleware import actor_of, memberships_of
 
 # Gives a piece of HTML for the home page, or nothing where the actor has no use for it.
@@ -49,6 +50,8 @@ def context(request: HttpRequest) -> dict[str, Any]:
     return {
         "is_demo": settings.DEMO,
         "actor": actor,
+        # Counted only by a page that shows the menu, and only as far as it shows.
+        "unread_notices": cache(lambda: Notice.objects.unread_by(actor).order_by()[:100].count()),
         "memberships": memberships_of(request),
         "menu": [{"label": label, "url": url, "current": url == current} for label, url in links],
     }

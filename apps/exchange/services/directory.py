@@ -12,7 +12,7 @@ from apps.core.services import facts, parameters
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 
-SHARED_ROLES = {Role.REGULATOR, Role.MINISTRY}
+SHARED_ROLES = {Role.REGULATOR, Role.MINISTRY, Role.SERVICE_PROVIDER}
 
 
 def _outside(actor: Actor, names: Iterable[str], separator: str) -> list[str]:

@@ -7,17 +7,18 @@ from datetime import date, datetime
 from enum import StrEnum
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import F
+from django.db.models import F, Q
 from django.utils import translation
 
 from apps.core.models import Actor, Level
 from apps.core.rules.errors import Forbidden
-from apps.core.services import background, facts
+from apps.core.services import audit, background, facts
 from apps.exchange.models import Message, Status
 from apps.exchange.rules import limits
 from apps.exchange.rules.problems import Problem, Refused, TooLarge, refusal
 from apps.exchange.rules.uploads import Upload, unpacked
 from apps.exchange.services import archive, kinds
+from apps.exchange.services.delegation import Mandates
 from apps.exchange.services.kinds import Kind, Receipt
 
 logger = logging.getLogger(__name__)
@@ -63,11 +64,14 @@ def receive(
     as_history: bool = False,
     may_queue: bool = False,
     day: date | None = None,
+    on_behalf_of: str = "",
 ) -> Iterator[Verdict]:
     """Takes tables first, then messages by their send time, each file in its own transaction.
 
     With `as_history`, a message that staff bring in counts as received at its send time. With `may_queue`,
     a large delivery is archived now and checked by a worker. `day` dates the files that hold no date.
+    A service provider's file counts as its
+    principal's, whom `on_behalf_of` names where the file doesn't.
     """
     by.require(Level.EDITOR, "send files")
     arrivals = sorted(
@@ -78,14 +82,18 @@ def receive(
             each.kind.position if each.kind else 10**6,
         ),
     )
+    mandates = Mandates(by, at, on_behalf_of)
+    senders = [by.party_id, *(each.party_id for each in mandates.held)]
     # A correction must not overtake the file that it corrects.
     queue = may_queue and (
         sum(each.upload.size for each in arrivals) > limits.QUEUED_FROM_BYTES
-        or Message.objects.filter(status=Status.QUEUED, brought_by=by.party).exists()
+        or Message.objects.filter(
+            Q(brought_by=by.party) | Q(sender__in=senders), status=Status.QUEUED
+        ).exists()
     )
     for each in arrivals:
         backdated = as_history and each.kind is not None and by.has_role(*each.kind.staff)
-        yield _receive(each, by, (each.sent_at if backdated else None) or at, queue)
+        yield _receive(each, mandates, (each.sent_at if backdated else None) or at, queue)
     if queue:
         background.enqueue("exchange.take_queued")
     elif not as_history:
@@ -111,8 +119,8 @@ def _arrival(upload: Upload, kind: Kind | None, day: date | None) -> _Arrival:
 
 
 @transaction.atomic
-def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict:
-    kind, name = arrival.kind, arrival.upload.name
+def _receive(arrival: _Arrival, mandates: Mandates, at: datetime, queue: bool) -> Verdict:
+    by, kind, name = mandates.by, arrival.kind, arrival.upload.name
     message = Message(
         name=name, at=at, sender=by.party, brought_by=by.party, user=by.user, by_operator=by.is_operator
     )
@@ -128,13 +136,15 @@ def _receive(arrival: _Arrival, by: Actor, at: datetime, queue: bool) -> Verdict
     try:
         if kind is None:
             raise arrival.fault or refusal("The file's kind is unknown.")
+        by = mandates.sender_of(kind, arrival.upload)
+        message.sender = by.party
         kind.authorise(by)
     except (Refused, Forbidden) as fault:
         return Verdict(name, _refuse(message, fault), message)
     same = Message.objects.visible_to(by).filter(
         blob=message.blob, kind=kind.name, status__in=[Status.TAKEN, Status.QUEUED]
     )
-    if not by.has_role(*kind.staff):
+    if not kind.has_staff(by):
         same = same.filter(sender=by.party_id)
     if kind.is_dated_by_name(arrival.upload.head()):
         same = same.filter(name=name)
@@ -151,9 +161,9 @@ def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     receipt = None
     try:
         with transaction.atomic(), translation.override(None):  # a verdict is stored in English
-            revision = facts.open_revision(message.name, by=by, at=message.at)
+            revision = facts.open_revision(message.name, by=by, at=message.at, audited=False)
             receipt = Receipt(
-                message.name, by, message.at, revision, by.has_role(*kind.staff), sender=message.sender_id
+                message.name, by, message.at, revision, kind.has_staff(by), sender=message.sender_id
             )
             message.summary = kind.take(data, receipt)
     except (Refused, Forbidden) as fault:
@@ -170,6 +180,16 @@ def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     message.period, message.subject = receipt.period, receipt.subject
     message.staff += receipt.readers
     message.save()
+    subject = f"{message.name} (revision {revision.id})"
+    audit.record(
+        "Sent a file",
+        subject,
+        by=by,
+        at=message.at,
+        reason=message.summary,
+        parties=[message.sender_id],
+        staff=message.staff,
+    )
     return Outcome.TAKEN
 
 
@@ -206,5 +226,6 @@ def _take_queued(message: Message) -> None:
     if message.attempts > MOST_ATTEMPTS:
         _refuse(message, refusal(OUR_FAULT))
         return
-    by = Actor(message.brought_by, message.user, Level.EDITOR, message.by_operator)
+    agent = None if message.brought_by_id == message.sender_id else message.brought_by
+    by = Actor(message.sender, message.user, Level.EDITOR, message.by_operator, agent=agent)
     _take(message, kinds.named(message.kind), archive.read(message.blob), by)

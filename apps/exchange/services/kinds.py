@@ -78,6 +78,14 @@ class Kind(ABC):
         """The send time that a message states. Files without one load first."""
         return None
 
+    def stated_sender(self, head: bytes) -> str:
+        """The id of the party that a message says it is from, if it says so."""
+        return ""
+
+    def has_staff(self, actor: Actor) -> bool:
+        """A provider sends only its principal's own files, even where that party is a market's staff."""
+        return actor.agent is None and actor.has_role(*self.staff)
+
     def authorise(self, actor: Actor) -> None:
         if not actor.has_role(*self.senders, *self.staff):
             roles = listed((role.label for role in self.senders or self.staff), conjunction="or")

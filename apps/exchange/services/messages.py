@@ -36,6 +36,10 @@ class MessageKind(Kind):
             content.sent_at if content and {"sent_on", "sent_time"} <= content.header.values.keys() else None
         )
 
+    def stated_sender(self, head: bytes) -> str:
+        content = self.layout.peek(head)
+        return str(content.header.values.get("sender") or "") if content else ""
+
     def take(self, data: bytes, receipt: Receipt) -> str:
         content = self.layout.read(data, receipt.findings)
         header = content.header.values

@@ -15,6 +15,7 @@ from apps.exchange.rules import cells, limits
 from apps.exchange.rules.problems import Findings, Problem, Refused
 from apps.exchange.rules.uploads import Upload, unpacked
 from apps.exchange.services import archive, kinds
+from apps.exchange.services.delegation import Mandates
 from apps.exchange.services.kinds import Kind, Receipt
 from apps.exchange.services.tables import TableKind
 
@@ -43,8 +44,11 @@ class Preview:
 
 
 @transaction.atomic
-def preview(uploads: Iterable[Upload], *, by: Actor, at: datetime, kind: Kind | None = None) -> list[Preview]:
+def preview(
+    uploads: Iterable[Upload], *, by: Actor, at: datetime, kind: Kind | None = None, on_behalf_of: str = ""
+) -> list[Preview]:
     by.require(Level.EDITOR, "send files")
+    mandates = Mandates(by, at, on_behalf_of)
     previews, waiting, room = [], [], limits.PREVIEW_BYTES
     for upload in unpacked(uploads):
         previews.append(shown := Preview(upload.name))
@@ -53,7 +57,8 @@ def preview(uploads: Iterable[Upload], *, by: Actor, at: datetime, kind: Kind | 
                 raise upload.fault
             own = kind or kinds.identify(upload)
             shown.kind = own.name
-            own.authorise(by)
+            sender = mandates.sender_of(own, upload)
+            own.authorise(sender)
         except (Refused, Forbidden) as fault:
             shown.refuse(fault)
             continue
@@ -64,10 +69,10 @@ def preview(uploads: Iterable[Upload], *, by: Actor, at: datetime, kind: Kind | 
                 f"A preview reads {limits.PREVIEW_BYTES // limits.MB} MB at most. Preview a part of the file."
             )
         else:
-            waiting.append((own, upload, shown))
-    for table, upload, shown in sorted(waiting, key=lambda each: each[0].position):
+            waiting.append((own, upload, shown, sender))
+    for table, upload, shown, sender in sorted(waiting, key=lambda each: each[0].position):
         try:
-            _try(table, upload.read(), shown, by, at)
+            _try(table, upload.read(), shown, sender, at)
         except (Refused, Forbidden) as fault:
             shown.refuse(fault)
     transaction.set_rollback(True)
@@ -76,7 +81,7 @@ def preview(uploads: Iterable[Upload], *, by: Actor, at: datetime, kind: Kind | 
 
 @transaction.atomic
 def _try(kind: TableKind, data: bytes, shown: Preview, by: Actor, at: datetime) -> None:
-    is_staff = by.has_role(*kind.staff)
+    is_staff = kind.has_staff(by)
     same = Message.objects.visible_to(by).filter(
         blob=archive.digest(data), kind=kind.name, status=Status.TAKEN
     )

@@ -3,12 +3,15 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor
 from apps.exchange.rules import limits
 from apps.exchange.rules.problems import too_large
 from apps.exchange.rules.uploads import Upload, plain_name
 from apps.exchange.services import kinds
+from apps.exchange.services.delegation import Mandates
 
 
 def as_upload(file: UploadedFile) -> Upload:
@@ -48,7 +51,16 @@ class UploadForm(forms.Form):
 
     def __init__(self, actor: Actor, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.kinds = [kind for kind in kinds.everything() if actor.has_role(*kind.senders, *kind.staff)]
+        mandates = Mandates(actor, timezone.now())
+        self.kinds = [
+            kind
+            for kind in kinds.everything()
+            if actor.has_role(*kind.senders, *kind.staff) or mandates.principals(kind)
+        ]
+        if principals := sorted({(each.party_id, each.party.name) for each in mandates.held}):
+            self.fields["on_behalf_of"] = forms.ChoiceField(
+                choices=[("", _("Tell by the file")), *principals], required=False, label=_("On behalf of")
+            )
         choices = [("", "Tell by name or content"), *((kind.name, kind.name) for kind in self.kinds)]
         self.fields["kind"] = forms.ChoiceField(choices=choices, required=False, label="Kind of file")
         if not any(actor.has_role(*kind.staff) for kind in self.kinds):

@@ -30,6 +30,7 @@ def upload(request: HttpRequest) -> HttpResponse:
             kind=kinds.named(chosen["kind"]) if chosen["kind"] else None,
             as_history=chosen.get("as_history", False),
             may_queue=True,
+            on_behalf_of=chosen.get("on_behalf_of", ""),
         )
         entries = [
             {"name": each.name, "message": each.message.id, "known": each.outcome == intake.Outcome.KNOWN}
@@ -49,7 +50,11 @@ def preview(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         kind = kinds.named(form.cleaned_data["kind"]) if form.cleaned_data["kind"] else None
         context["previews"] = previews.preview(
-            form.cleaned_data["files"], by=actor, at=timezone.now(), kind=kind
+            form.cleaned_data["files"],
+            by=actor,
+            at=timezone.now(),
+            kind=kind,
+            on_behalf_of=form.cleaned_data.get("on_behalf_of", ""),
         )
     return render(request, "exchange/preview.html", context)
 

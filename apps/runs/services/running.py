@@ -12,7 +12,7 @@ from django.utils import translation
 from apps.core.models import Actor, Level
 from apps.core.rules import sheets
 from apps.core.rules.errors import PortalError
-from apps.core.services import background, facts
+from apps.core.services import audit, background, facts
 from apps.exchange.services import archive
 from apps.runs.models import Flag, Output, Run, State
 from apps.runs.services import registry
@@ -36,7 +36,7 @@ def create(job: Job, options: Mapping[str, Any], *, by: Actor, at: datetime) -> 
         )
     with translation.override(None):
         order = job.order(form.cleaned_data, at)
-    return Run.objects.create(
+    run = Run.objects.create(
         job=job.name,
         staff=job.staff,
         revision=facts.latest_revision(),
@@ -44,6 +44,8 @@ def create(job: Job, options: Mapping[str, Any], *, by: Actor, at: datetime) -> 
         created_by=by.user,
         **vars(order),
     )
+    audit.record("Started a run", run, by=by, at=at, staff=[run.staff])
+    return run
 
 
 def start(job: Job, options: Mapping[str, Any], *, by: Actor, at: datetime) -> Run:
@@ -140,6 +142,8 @@ def publish(run_id: int, *, by: Actor, at: datetime) -> Run:
         registry.named(run.job).publish(run, at)
     run.state, run.published_at, run.published_by = State.PUBLISHED, at, by.user
     run.save()
+    reason = f"It supersedes run {run.supersedes.id}." if run.supersedes else ""
+    audit.record("Published a run", run, by=by, at=at, reason=reason, staff=[run.staff])
     background.announce_change()
     return run
 

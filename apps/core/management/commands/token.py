@@ -15,6 +15,7 @@ class Command(PortalCommand):
         parser.add_argument("--party", required=True, metavar="ID")
         parser.add_argument("--label", default="", help="what the token is for")
         parser.add_argument("--level", choices=Level.labels, default="approver", help="default: approver")
+        parser.add_argument("--admin", action="store_true", help="may manage the party's users and tokens")
         parser.add_argument("--revoke", metavar="TOKEN", help="a token, or its first 8 characters")
 
     def handle(
@@ -26,4 +27,5 @@ class Command(PortalCommand):
             self.say("The token is revoked.")
         else:
             self.progress(f"A token for {owner}. It can't be shown again.")
-            self.say(parties.create_token(owner, at=timezone.now(), label=label, level=Level[level.upper()]))
+            rights = {"level": Level[level.upper()], "is_admin": options["admin"]}
+            self.say(parties.create_token(owner, at=timezone.now(), label=label, **rights))

@@ -1,11 +1,15 @@
 import secrets
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
+from django.db import transaction
+from django.utils import timezone
+
 from apps.core.management.base import PortalCommand
-from apps.core.models import Level, User
+from apps.core.models import OPERATOR, Level, User
 from apps.core.rules.errors import PortalError
-from apps.core.services import parties
+from apps.core.services import audit, parties
 
 
 class Command(PortalCommand):
@@ -15,23 +19,39 @@ class Command(PortalCommand):
         parser.add_argument("name", help="the name to sign in with")
         parser.add_argument("--party", metavar="ID")
         parser.add_argument("--level", choices=Level.labels, help="default for a new member: approver")
+        parser.add_argument("--admin", action="store_true", help="manages the party's users and tokens")
         parser.add_argument("--email", default="")
         parser.add_argument("--operator", action="store_true", help="may see and load everything")
         parser.add_argument(
             "--new-password", action="store_true", help="replaces an existing user's password"
         )
 
+    @transaction.atomic
     def handle(self, *args: Any, name: str, party: str | None, level: str | None, **options: Any) -> None:
         is_new = not User.objects.filter(username=name).exists()
         if is_new and not party and not options["operator"]:
             raise PortalError("A new user needs --party ID or --operator.")
         password = secrets.token_urlsafe(12) if is_new or options["new_password"] else None
-        parties.save_user(
+        owner = parties.find(party) if party else None
+        user = parties.save_user(
             name,
             password=password,
-            party=parties.find(party) if party else None,
+            party=owner,
             level=Level[level.upper()] if level else None,
             email=options["email"],
             operator=options["operator"],
+            admin=options["admin"],
         )
+        record = partial(audit.record, by=OPERATOR, at=timezone.now())
+        if options["operator"]:
+            record("Made a user an operator", name)
+        for member in user.memberships.filter(party=owner):
+            subject = f"{name} of {owner}, as {parties.rights(member.level, member.is_admin)}"
+            record("Added a user" if is_new else "Changed a user's rights", subject, parties=[owner])
+        if not is_new:
+            own = user.memberships.values_list("party", flat=True)
+            if password:
+                record("Reset a password", name, parties=own)
+            if options["email"]:
+                record("Changed an email address", name, parties=own)
         self.say(f"{name} signs in with this password:\n{password}" if password else f"{name} is saved.")
