@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -74,6 +74,42 @@ class Publish(RunView):
         """Makes the run binding and sends its messages."""
         run = running.publish(self.get_object().id, by=api.actor(request), at=timezone.now())
         return Response(RunSerializer(run).data)
+
+
+class DifferenceSerializer(serializers.Serializer):
+    row = serializers.CharField()
+    column = serializers.CharField()
+    before = serializers.CharField(allow_null=True)
+    after = serializers.CharField(allow_null=True)
+    change = serializers.CharField(allow_null=True)
+
+
+class ComparisonSerializer(serializers.Serializer):
+    files = serializers.ListField(child=serializers.CharField())
+    file = serializers.CharField()
+    differences = DifferenceSerializer(many=True)
+    inputs_before = serializers.ListField(
+        child=serializers.CharField(), help_text="Read only by the first run."
+    )
+    inputs_after = serializers.ListField(child=serializers.CharField())
+    parameters = serializers.DictField(help_text="Those that changed, each with both runs' values.")
+
+
+class Compare(APIView):
+    @extend_schema(responses=ComparisonSerializer, parameters=[OpenApiParameter("file", str)])
+    def get(self, request: Request, pk: int, other: int) -> Response:
+        """What differs in one output of two runs of a period, and which inputs changed."""
+        both = views.comparison_of(api.actor(request), pk, other)
+        name = both.choose(request.query_params.get("file"))
+        found = {
+            "files": both.names,
+            "file": name,
+            "differences": both.differences(name),
+            "inputs_before": [each.reason for each in both.changed_inputs(both.first)],
+            "inputs_after": [each.reason for each in both.changed_inputs(both.second)],
+            "parameters": {each: values for each, *values in both.changed_parameters},
+        }
+        return Response(ComparisonSerializer(found).data)
 
 
 class OutputFile(APIView):

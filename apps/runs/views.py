@@ -6,6 +6,7 @@ import zipfile
 import django_filters
 import django_tables2 as tables
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -22,6 +23,7 @@ from apps.exchange.models import Message
 from apps.exchange.services import archive
 from apps.runs.models import Output, Run, State
 from apps.runs.services import registry, running
+from apps.runs.services.comparing import Comparison
 
 
 class RunFilter(django_filters.FilterSet):
@@ -75,10 +77,41 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             "sources": Message.objects.visible_to(actor)
             .filter(revision__in=run.sources)
             .order_by("name", "id"),
+            "comparable": Run.objects.filter(
+                job=run.job, period=run.period, state__in=[State.REVIEW, State.PUBLISHED]
+            ).exclude(id=run.id),
             "is_outdated": facts.latest_revision() > run.revision,
             "successor": Run.objects.filter(supersedes=run).first(),
         }
     return render(request, "runs/run.html", context)
+
+
+def comparison_of(actor: Actor, pk: int, other: int) -> Comparison:
+    calculated = Run.objects.visible_to(actor).filter(state__in=[State.REVIEW, State.PUBLISHED])
+    first = get_object_or_404(calculated, pk=pk)
+    return Comparison(
+        first, get_object_or_404(calculated, pk=other, job=first.job, period=first.period), actor
+    )
+
+
+def compare(request: HttpRequest, pk: int, other: int) -> HttpResponseBase:
+    both = comparison_of(actor_of(request), pk, other)
+    name, wanted = both.choose(request.GET.get("file")), request.GET.get("row", "").lower()
+    found = [each for each in both.differences(name) if wanted in each.row.lower()]
+    if extension := request.GET.get("export"):
+        rows = [(each.row, each.column, each.before, each.after, each.change) for each in found]
+        header = ["row", "column", f"run_{pk}", f"run_{other}", "change"]
+        return downloads.sheet(f"runs-{pk}-{other}", extension, header, rows)
+    context = {
+        "first": both.first,
+        "second": both.second,
+        "names": both.names,
+        "name": name,
+        "page": Paginator(found, 100).get_page(request.GET.get("page")),
+        "inputs": [(run, both.changed_inputs(run)) for run in (both.first, both.second)],
+        "parameters": both.changed_parameters,
+    }
+    return render(request, "runs/compare.html", context)
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:

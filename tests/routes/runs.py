@@ -38,6 +38,8 @@ ROUTES = {
     "run-publish": Route(STAFF, args=draft(), post={}),
     "run-outputs": Route([*STAFF, "ALPHA"], args=published()),
     "run-output": OUTPUT,
+    "run-compare": Route(STAFF, args=lambda made: [made.published.id, made.draft.id], kept_out=["ALPHA"]),
+    "api-run-compare": Route(STAFF, args=lambda made: [made.published.id, made.draft.id], kept_out=["ALPHA"]),
     "api-runs": [Route(EVERY_ROLE, private=PRIVATE), Route(STAFF, post={"job": "fees", "options": OCTOBER})],
     "api-run": Route(STAFF, args=published(), kept_out=["ALPHA"]),
     "api-run-publish": Route(STAFF, args=draft(), post={}),
