@@ -20,6 +20,7 @@ from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Reference
 
 STRICT = Style(strict=True)
+Known = dict[tuple[str, str], Any]  # what each text of a column has been read as: most of them repeat
 _OTHER_SEPARATORS = {",": "commas", "\t": "tabs", "|": "vertical bars"}
 
 
@@ -108,10 +109,11 @@ class Layout:
             if first is None:
                 raise refusal("The file is empty.", 1)
             content.header = _parse(*first, self.header, findings)
+        known: Known = {}
         for line, cells in lines:
             if len(content.rows) == limits.MESSAGE_ROWS:
                 raise too_large("The number of rows", f"{limits.MESSAGE_ROWS:,}")
-            content.rows.append(_parse(line, cells, self.rows, findings))
+            content.rows.append(_parse(line, cells, self.rows, findings, known=known))
         if self.coverage:
             self.coverage(content, findings)
         return content
@@ -168,9 +170,15 @@ def _records(data: bytes, findings: Findings) -> Iterator[tuple[int, list[str]]]
 
 
 def _parse(
-    line: int, cells: list[str], items: Sequence[Item], findings: Findings, *, resolve: bool = True
+    line: int,
+    cells: list[str],
+    items: Sequence[Item],
+    findings: Findings,
+    *,
+    resolve: bool = True,
+    known: Known | None = None,
 ) -> Record:
-    record = Record(line, {})
+    record, known = Record(line, {}), {} if known is None else known
     filled = max(at for at, cell in enumerate(cells) if cell) + 1
     least = max((at + 1 for at, item in enumerate(items) if not item.may_be_empty), default=0)
     if filled == 1 < least and (
@@ -187,7 +195,9 @@ def _parse(
         return record
     for item, cell in zip(items, cells + [""] * len(items), strict=False):
         try:
-            record.values[item.key] = _value(item, cell, resolve)
+            if (item.key, cell) not in known:
+                known[item.key, cell] = _value(item, cell, resolve)
+            record.values[item.key] = known[item.key, cell]
         except ValueError as error:
             findings.add(line, item.label, str(error))
     return record

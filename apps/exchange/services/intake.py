@@ -1,7 +1,7 @@
 """The one door: every file is archived, checked, and taken whole or not at all."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
@@ -25,6 +25,9 @@ logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 3
 OUR_FAULT = "The portal failed while it checked this file. The file is archived: please tell the operator."
+
+Listener = Callable[[Message, Kind], None]
+_listeners: list[Listener] = []
 
 
 class Outcome(StrEnum):
@@ -157,7 +160,19 @@ def _receive(arrival: _Arrival, mandates: Mandates, at: datetime, queue: bool) -
     return Verdict(name, _take(message, kind, data, by), message)
 
 
+def on_verdict(listener: Listener) -> None:
+    """Registers who is told, within its transaction, of each file that has been checked."""
+    _listeners.append(listener)
+
+
 def _take(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
+    outcome = _check(message, kind, data, by)
+    for listener in _listeners:
+        listener(message, kind)
+    return outcome
+
+
+def _check(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     receipt = None
     try:
         with transaction.atomic(), translation.override(None):  # a verdict is stored in English
