@@ -16,6 +16,8 @@ urlpatterns = [
     path("", include("apps.transparency.urls")),
     path("", include("apps.eic.urls")),
     path("", include("apps.flowbased.urls")),
+    path("", include("apps.quantity_splits.urls")),
+    path("", include("apps.clearing.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

@@ -8,6 +8,7 @@ pytest_plugins = [
     "tests.support.commands",
     "tests.support.database",
     "tests.support.files",
+    "tests.support.gas",
     "tests.support.samples",
     "tests.support.worker",
 ]

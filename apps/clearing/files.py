@@ -5,7 +5,7 @@ from datetime import date
 
 from apps.clearing.models import Tolerance
 from apps.clearing.rules import money, names
-from apps.clearing.services import receiving
+from apps.clearing.services import acknowledging, receiving
 from apps.core.models import Role
 from apps.core.rules.gasdays import GasMonth
 from apps.exchange.rules import fields, series
@@ -13,7 +13,7 @@ from apps.exchange.rules.messages import Content, Item, Layout
 from apps.exchange.rules.problems import Findings
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Column
-from apps.exchange.services import kinds
+from apps.exchange.services import intake, kinds
 from apps.exchange.services.messages import MessageKind
 from apps.exchange.services.tables import WITHDRAWN, TableKind
 from apps.metering.files import common
@@ -23,6 +23,8 @@ SUPPLIER = common.party("supplier", "ID Fournisseur", common.A_SUPPLIER)
 DATA_STATUS = Item("status", "Statut des données", fields.Choice(("1", "2", "3")))
 PRICE = fields.Number(money.PRICE_PLACES, -(10**5), 10**5, "EUR/MWh", written_places=2)
 STATUSES = "Status 1 is not validated, 2 preliminary and 3 final."
+
+intake.on_verdict(acknowledging.acknowledge)
 
 TOLERANCES = kinds.register(
     TableKind(

@@ -44,3 +44,10 @@ ADJUSTMENT_ALLOWANCE = Parameter(
     whole(0, 10**6),
     "1",
 )
+REMINDER_DAYS = Parameter(
+    "gas.reminder_days",
+    "How many working days before a deadline its reminder goes out",
+    "Gas Code 3.4.1",
+    whole(1, 10),
+    "2",
+)

@@ -4,7 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 
-from apps.core.models import Actor, SeriesField, one_version
+from apps.core.models import Actor, SeriesField, User, one_version
 from apps.metering.models import GasFact, Monthly, party_key
 from apps.quantity_splits.rules.trades import Declaration
 
@@ -57,3 +57,23 @@ class Decision(TradeFact):
 
     class Meta(TradeFact.Meta):
         constraints = [one_version("decision", "month", "seller", "buyer")]
+
+
+class Draft(models.Model):
+    """A form that its sender has not submitted. Nobody else sees it."""
+
+    party = party_key()
+    month = models.DateField()
+    side = models.CharField(max_length=6)
+    counterpart = party_key()
+    daily_wh = models.JSONField(help_text="null for a day that is still empty")
+    percent = models.BigIntegerField(null=True)
+    is_pending = models.BooleanField(help_text="Saved since the form was last submitted")
+    version = models.PositiveIntegerField()
+    saved_at = models.DateTimeField()
+    saved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["party", "month", "side", "counterpart"], name="draft_once")
+        ]

@@ -3,16 +3,17 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import SeriesField
 from apps.metering.models import party_key
 from apps.runs.models import Result
 
 AMOUNTS = {
-    "adjustment_cents": "Adjustment energy",
-    "hi_cents": "Hourly penalty (HI)",
-    "ci_cents": "Cumulative penalty (CI)",
-    "di_cents": "Daily penalty (DI)",
+    "adjustment_cents": _("Adjustment energy"),
+    "hi_cents": _("Hourly penalty (HI)"),
+    "ci_cents": _("Cumulative penalty (CI)"),
+    "di_cents": _("Daily penalty (DI)"),
 }
 
 
@@ -37,7 +38,7 @@ class Statement(Result):
         constraints = [models.UniqueConstraint(fields=["run", "supplier"], name="statement_once")]
 
     def get_absolute_url(self) -> str:
-        return reverse("statement", args=[self.id])
+        return reverse("gas-statement", args=[self.id])
 
     @property
     def penalty_cents(self) -> int:

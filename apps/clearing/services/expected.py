@@ -16,9 +16,9 @@ from apps.metering.models import Monthly, NetworkCurve, SupplierCurve
 from apps.metering.rules import curves
 from apps.metering.services import loads
 from apps.metering.services.zone import Zone
-from apps.quantity_splits import parameters as form_parameters
 from apps.quantity_splits.rules.trades import LIST_FILE, Side
 from apps.quantity_splits.services import month as splits
+from apps.quantity_splits.services import timetable
 
 SUBSTITUTED = "The month before takes its place."
 BLOCKS = "A run is refused without it."
@@ -70,8 +70,7 @@ def files(zone: Zone, stage: Stage, grt: str) -> list[Expected]:
 
 def _before_the_month(zone: Zone, grt: str) -> Iterator[Expected]:
     snapshot, month = zone.snapshot, zone.month
-    before = month.plus(-1).first
-    due = calendar.working_day(before, snapshot.parameters.get(form_parameters.FINAL_DEADLINE, before))
+    due = timetable.of(month, snapshot.parameters).final
     listed = splits.latest_list(snapshot)
     present = listed is not None and listed.month == month.first
     otherwise = "The last list takes its place." if listed else BLOCKS

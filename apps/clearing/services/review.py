@@ -2,15 +2,22 @@
 
 from typing import Any
 
+import numpy as np
+
 from apps.clearing.models import AMOUNTS, LatePenalty, Series, Statement
 from apps.clearing.services import published, results
 from apps.runs.models import Run
+
+CHECKS = (
+    "negative_remainder",
+    *(f"{name}_mismatch" for name in ("allocation", "hi", "ci", "di", "adjustment")),
+)
 
 
 def differs(run: Run, other: Run) -> bool:
     def figures(of: Run) -> set[tuple[Any, ...]]:
         rows = Series.objects.filter(run=of).values_list("supplier", "name", "counterpart", "values")
-        return {(*key, values.tobytes()) for *key, values in rows}  # type: ignore[union-attr]
+        return {(*key, np.asarray(values).tobytes()) for *key, values in rows}
 
     return figures(run) != figures(other)
 
@@ -18,7 +25,7 @@ def differs(run: Run, other: Run) -> bool:
 def summary(run: Run) -> dict[str, Any]:
     statements = list(Statement.objects.filter(run=run).select_related("supplier"))
     primary = [each for each in statements if each.is_primary]
-    zone = {row.name: int(row.values.sum()) for row in Series.objects.filter(run=run, supplier=None)}  # type: ignore[attr-defined]
+    zone = {row.name: int(np.sum(row.values)) for row in Series.objects.filter(run=run, supplier=None)}
     totals = {
         name: sum(getattr(each, name) for each in primary)
         for name in ("allocated_wh", "nominated_wh", "net_cents", "penalty_cents", *AMOUNTS)
@@ -32,5 +39,6 @@ def summary(run: Run) -> dict[str, Any]:
         "zone": zone,
         "baseline": baseline,
         "changes": baseline and results.regularisation(statements, Statement.objects.filter(run=baseline)),
+        "mismatches": run.flags.filter(flag__in=CHECKS).exists(),
         "late": LatePenalty.objects.filter(run=run),
     }

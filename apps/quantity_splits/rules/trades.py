@@ -23,11 +23,19 @@ class Side(StrEnum):
     def other(self) -> "Side":
         return Side.BOUGHT if self is Side.SOLD else Side.SOLD
 
+    def pair(self, sender: str, counterpart: str) -> tuple[str, str]:
+        """The seller and the buyer."""
+        return (sender, counterpart) if self is Side.SOLD else (counterpart, sender)
+
 
 @dataclass(frozen=True)
 class Declaration:
     daily_wh: Ints
     percent: int
+
+    @property
+    def total_wh(self) -> int:
+        return int(self.daily_wh.sum())
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,23 @@ class Trade:
 
     def file(self, side: Side, month: str) -> str:
         return side.file.format(sender=self.sender(side), counterpart=self.sender(side.other), month=month)
+
+    @property
+    def differing_days(self) -> list[int]:
+        """Positions in the month."""
+        return (
+            np.flatnonzero(self.sold.daily_wh != self.bought.daily_wh).tolist()
+            if self.sold and self.bought
+            else []
+        )
+
+    @property
+    def state(self) -> str:
+        if self.decided:
+            return "decided"
+        if not (self.sold and self.bought):
+            return "open"
+        return "mismatch" if self.differing_days or self.sold.percent != self.bought.percent else "agreed"
 
     @property
     def retained(self) -> Declaration | None:

@@ -83,13 +83,15 @@ def _disagreements(snapshot: Snapshot, trade: Trade) -> list[tuple[str, str]]:
     return found
 
 
+def percentages(buyer: str, kept: dict[tuple[str, str], Declaration]) -> dict[str, int]:
+    return {seller: terms.percent for (seller, own), terms in kept.items() if own == buyer and terms.percent}
+
+
 def modulation(
     snapshot: Snapshot, buyer: str, kept: dict[tuple[str, str], Declaration], primary: list[str]
 ) -> dict[str, int]:
     """The percentages by which primary suppliers take a secondary supplier's modulation."""
-    shares = {
-        seller: terms.percent for (seller, own), terms in kept.items() if own == buyer and terms.percent
-    }
+    shares = percentages(buyer, kept)
     total = amounts.percent(sum(shares.values()))
     if sum(shares.values()) > amounts.HUNDRED_PERCENT:
         snapshot.flag(

@@ -1,13 +1,19 @@
 """Takes the GRT's list of suppliers and the suppliers' forms."""
 
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.urls import reverse
+
 from apps.core.rules import amounts, calendar, gasdays
+from apps.core.services import notices
 from apps.exchange.rules.messages import Content
 from apps.exchange.rules.problems import Findings, refusal
 from apps.exchange.services.kinds import Receipt
 from apps.metering.services import versions
 from apps.quantity_splits.models import Form, SupplierList
 from apps.quantity_splits.rules import trades
-from apps.quantity_splits.rules.trades import Side
+from apps.quantity_splits.rules.trades import Side, Trade
 
 PRIMARY, SECONDARY = "1", "2"
 
@@ -35,9 +41,7 @@ def receive_list(content: Content, receipt: Receipt) -> str:
 
 def receive_form(side: Side, content: Content, receipt: Receipt) -> str:
     month, line = content["month"], content.header.line
-    seller, buyer = content["sender"], content["counterpart"]
-    if side is Side.BOUGHT:
-        seller, buyer = buyer, seller
+    seller, buyer = side.pair(content["sender"], content["counterpart"])
     if seller == buyer:
         raise refusal("A supplier doesn't trade with itself.", line, counterpart_label(side))
     if receipt.at >= gasdays.start_of(month):
@@ -49,7 +53,29 @@ def receive_form(side: Side, content: Content, receipt: Receipt) -> str:
         raise refusal(why, line, counterpart_label(side))
     key = {"seller_id": seller, "buyer_id": buyer, "side": side}
     version = versions.store(Form, key, {"daily_wh": daily, "percent": percent}, content, receipt)
+    _tell_counterpart(
+        side, Form.objects.current().filter(month=month, seller=seller, buyer=buyer), receipt.at
+    )
     return f"{amounts.kwh(daily.sum())} kWh firm, {amounts.percent(percent)}% of the modulation: {version}"
+
+
+def _tell_counterpart(side: Side, rows: QuerySet[Form], at: datetime) -> None:
+    """Only of forms that can still be answered: history makes no notices."""
+    forms = list(rows.select_related("added"))
+    own = next(each for each in forms if each.side == side)
+    trade = Trade(own.seller_id, own.buyer_id, **{each.side: each.declaration for each in forms})
+    if trade.state == "agreed" or own.added.recorded_at >= gasdays.start_of(own.month):
+        return
+    sender, other, month = trade.sender(side), trade.sender(side.other), calendar.month_name(own.month)
+    body = (
+        "Its figures differ from yours."
+        if trade.state == "mismatch"
+        else "It counts only once you send yours."
+    )
+    url = reverse("gas-form", args=[own.month, side.other, sender])
+    notices.notify(
+        [other], f"{sender} has sent its form for {month}", body, url=url, at=at, key=f"form {own.id}"
+    )
 
 
 def counterpart_label(side: Side) -> str:

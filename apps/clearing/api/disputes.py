@@ -1,0 +1,100 @@
+"""Disputes over the API."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.clearing.models import Dispute
+from apps.clearing.services import disputes, statements
+from apps.clearing.views import disputes as pages
+from apps.core import api
+from apps.core.models import Level, Role
+
+
+class DisputeSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Dispute
+        fields = (
+            "id",
+            "statement",
+            "line",
+            "day",
+            "grounds",
+            "raised_at",
+            "outcome",
+            "answer",
+            "answered_at",
+        )
+
+
+class ObjectionSerializer(serializers.Serializer):
+    statement = serializers.IntegerField()
+    line = serializers.CharField(help_text="allocation, adjustment_cents, hi_cents, ci_cents or di_cents")
+    day = serializers.DateField(required=False, allow_null=True)
+    grounds = serializers.CharField()
+
+
+class DisputeAnswerSerializer(serializers.Serializer):
+    outcome = serializers.CharField(help_text="upheld or rejected")
+    text = serializers.CharField()
+
+
+def _given(kind: type[serializers.Serializer], request: Request) -> Any:
+    given = kind(data=request.data)
+    given.is_valid(raise_exception=True)
+    return given.validated_data
+
+
+def _cleaned(form: forms.Form) -> dict[str, Any]:
+    if not form.is_valid():
+        raise serializers.ValidationError({name: list(errors) for name, errors in form.errors.items()})
+    return form.cleaned_data
+
+
+class DisputeView(generics.GenericAPIView):
+    queryset = Dispute.objects.none()
+    serializer_class = DisputeSerializer
+
+    def get_queryset(self) -> QuerySet:
+        return Dispute.objects.visible_to(api.actor(self.request))
+
+
+class Disputes(DisputeView, generics.ListAPIView):
+    """This supplier's disputes, or all for the Clearing."""
+
+    filterset_class = pages.DisputeFilter
+
+    @extend_schema(request=ObjectionSerializer, responses={201: DisputeSerializer, 400: api.ErrorsSerializer})
+    def post(self, request: Request) -> Response:
+        """Disputes a line of a statement."""
+        by, given = api.actor(request), _given(ObjectionSerializer, request)
+        statement = get_object_or_404(statements.visible(by), pk=given["statement"])
+        dispute = disputes.raise_dispute(
+            statement, **_cleaned(pages.DisputeForm(statement, given)), by=by, at=timezone.now()
+        )
+        return Response(DisputeSerializer(dispute).data, status=201)
+
+
+class DisputeDetail(DisputeView, generics.RetrieveAPIView):
+    """One dispute."""
+
+    @extend_schema(
+        request=DisputeAnswerSerializer,
+        responses={200: DisputeSerializer, 400: api.ErrorsSerializer},
+        operation_id="gas_disputes_answer",
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """The Clearing answers it."""
+        by, dispute = api.actor(request), self.get_object()
+        by.require(Level.APPROVER, "answer a dispute", Role.GAS_CLEARING)
+        answer = _cleaned(pages.AnswerForm(_given(DisputeAnswerSerializer, request)))
+        return Response(
+            DisputeSerializer(disputes.answer(dispute.id, **answer, by=by, at=timezone.now())).data
+        )
