@@ -156,6 +156,7 @@ class Preview(APIView):
     @extend_schema(request=UploadSerializer, responses={200: PreviewSerializer, 400: api.ErrorsSerializer})
     def post(self, request: Request) -> Response:
         """Says what sending these tables would change, and stores nothing."""
+        limits.UPLOADS.spend(api.actor(request).party_id, at=timezone.now())
         try:
             forms.check_length(request._request)
         except TooLarge as error:

@@ -1,3 +1,5 @@
+import socketserver
+import threading
 from datetime import UTC, date, datetime, timedelta
 from email import message_from_bytes, policy
 
@@ -99,3 +101,37 @@ def test_the_agenda_is_by_deadline(monkeypatch):
     todos = [agenda.Todo("c", "/"), agenda.Todo("b", "/", date(2020, 11, 9)), agenda.Todo("a", "/", AT)]
     monkeypatch.setattr(agenda, "_sources", [lambda actor, at: todos])
     assert [todo.title for todo in agenda.todos(OPERATOR, AT)] == ["a", "b", "c"]
+
+
+class MailServer(socketserver.StreamRequestHandler):
+    """Speaks just enough SMTP. `server.answer` is its reply to a message; without one, it hangs up."""
+
+    def handle(self):
+        self.wfile.write(b"220 ready\r\n")
+        for line in self.rfile:
+            if line.upper().startswith(b"DATA"):
+                self.wfile.write(b"354 go on\r\n")
+                self.server.messages.append(b"".join(iter(self.rfile.readline, b".\r\n")))
+                if not self.server.answer:
+                    return
+                self.wfile.write(self.server.answer + b"\r\n")
+            else:
+                self.wfile.write(b"250 fine\r\n")
+
+
+@pytest.mark.parametrize(
+    ("answer", "times", "state"),
+    [(b"250 queued", 1, "sent"), (b"451 later", 2, "waiting"), (b"", 1, "sending")],
+)
+def test_over_smtp_only_a_clear_refusal_is_tried_again(reader, settings, answer, times, state):
+    with socketserver.TCPServer(("127.0.0.1", 0), MailServer) as server:
+        server.answer, server.messages = answer, []
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        settings.EMAIL_HOST, settings.EMAIL_PORT = server.server_address
+        notices.notify(["ALPHA"], "Due", "Send it.", at=AT)
+        for hours in (0, 1):
+            mail.send_waiting(AT + timedelta(hours=hours))
+        server.shutdown()
+    assert [b"Send it." in message for message in server.messages] == [True] * times
+    assert Email.objects.get().state == state

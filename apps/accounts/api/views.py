@@ -74,7 +74,7 @@ class Agenda(AccountView):
     @extend_schema(responses=shapes.TodoSerializer(many=True), filters=False)
     def get(self, request: Request) -> Response:
         """What this party has to do, by deadline."""
-        return Response(shapes.TodoSerializer(agenda.todos(self.actor, self.now), many=True).data)  # type: ignore[arg-type]
+        return Response(shapes.TodoSerializer(agenda.todos(self.actor, self.now), many=True).data)
 
 
 class MemberView(AccountView):

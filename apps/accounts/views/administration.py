@@ -172,7 +172,8 @@ class Delegations(AccountList):
     table_class, filterset_class = tables.DelegationTable, tables.DelegationFilter
     title = _("Delegations")
     lead = _(
-        "A service provider sends and fetches the named kinds of file for a party, and sees nothing else."
+        "A service provider sends and fetches the named kinds of file for a party, "
+        "and sees none of its other data."
     )
     when_empty = _("Delegations appear here once your party grants one, or is granted one.")
     add = (_("Delegate files"), "delegate")

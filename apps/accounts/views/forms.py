@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Policy
 from apps.core.models import Level, Member, Party, User
+from apps.core.services.language import say
 from apps.exchange.services import delegation
 
 LEVELS = [
@@ -89,7 +90,10 @@ class DelegationForm(forms.Form):
         fields: dict[str, Any] = self.fields
         fields["provider"].queryset = Party.objects.exclude(id=party.id)
         groups = [
-            (_("To send and fetch"), [(kind.name, kind.name) for kind in delegation.sent_by(party)]),
+            (
+                _("To send and fetch"),
+                [(kind.name, f"{kind.name} ({say(kind.title)})") for kind in delegation.sent_by(party)],
+            ),
             (_("To fetch"), [(name, name) for name in delegation.received_by(party)]),
         ]
         fields["kinds"].choices = [group for group in groups if group[1]]

@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import PasswordResetConfirmView
-from django.forms import Form
+from django.forms import BaseForm, Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -29,7 +29,7 @@ class Profile(FormPage):
     title = _("Your account")
     done = _("Your account is saved.")
 
-    def get_form(self, form_class: Any = None) -> Form:
+    def get_form(self, form_class: Any = None) -> BaseForm:
         given = self.get_form_kwargs() | {"initial": {"email": self.user.email}}
         return forms.ProfileForm(memberships_of(self.request), **given)
 
@@ -42,7 +42,8 @@ class Profile(FormPage):
         )
 
     def act(self, values: dict[str, Any]) -> None:
-        users.save_profile(self.user, **{"by_email": []} | values, at=self.now)
+        values.setdefault("by_email", [])
+        users.save_profile(self.user, **values, at=self.now)
 
 
 class ChangePassword(FormPage):
@@ -50,7 +51,7 @@ class ChangePassword(FormPage):
     lead = _("Your sessions in other browsers then end.")
     done = _("Your password is changed.")
 
-    def get_form(self, form_class: Any = None) -> Form:
+    def get_form(self, form_class: Any = None) -> BaseForm:
         return forms.ChangePasswordForm(self.user, **self.get_form_kwargs())
 
     def act(self, values: dict[str, Any]) -> None:
@@ -109,7 +110,7 @@ class Join(FormPage):
             return render(request, "accounts/dead_link.html", status=404)
         return super().dispatch(request, *args, **kwargs)
 
-    def get_form(self, form_class: Any = None) -> Form:
+    def get_form(self, form_class: Any = None) -> BaseForm:
         assert self.invitation is not None
         if self.request.user.is_authenticated:
             return Form(**self.get_form_kwargs())

@@ -18,7 +18,7 @@ from apps.accounts.views import forms, signing_in
 from apps.accounts.views.base import FormPage, tabs
 from apps.core.models import Email
 
-KEY = "key being enrolled"
+KEY = "totp_key"
 
 
 class Enrol(FormPage):

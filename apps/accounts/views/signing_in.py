@@ -27,7 +27,7 @@ from apps.core.services import demo, limits
 from apps.core.views import guards
 from apps.core.views.middleware import too_often
 
-PENDING = "pending sign-in"
+PENDING = "pending_sign_in"
 PATIENCE = timedelta(minutes=15)
 
 

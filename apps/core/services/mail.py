@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
+from smtplib import SMTPServerDisconnected
 
 from django.conf import settings
-from django.core.mail import EmailMessage
-from django.db.models import F
+from django.core.mail import EmailMessage, get_connection
 
 from apps.core.models import Email
 from apps.core.services import background
@@ -36,24 +37,36 @@ def send_waiting(at: datetime) -> int:
     for email in Email.objects.filter(state=State.WAITING).order_by("attempts", "id").iterator():
         if email.tried_at and at < email.tried_at + timedelta(minutes=2 ** (email.attempts - 1)):
             continue
-        row = Email.objects.filter(id=email.id)
         # Of two senders, only one finds the row as it read it.
-        unclaimed = row.filter(state=State.WAITING, attempts=email.attempts)
-        if not unclaimed.update(state=State.SENDING, attempts=F("attempts") + 1, tried_at=at):
+        unclaimed = Email.objects.filter(id=email.id, state=State.WAITING, attempts=email.attempts)
+        email.attempts += 1
+        if not unclaimed.update(state=State.SENDING, attempts=email.attempts, tried_at=at, body=""):
             continue
+        server = get_connection()
         try:
-            EmailMessage(email.subject, email.body, to=[email.to]).send()
-        except (OSError, ValueError) as error:  # smtplib's errors are OSErrors
-            # Only the kind of error: its text may quote the address.
-            cause = type(error).__name__
-            logger.warning("Email %s was not sent: %s", email.id, cause)
-            if email.attempts + 1 < MOST_ATTEMPTS:
-                row.update(state=State.WAITING, error=cause)
-            else:
-                row.update(state=State.FAILED, error=cause, body="")
-            if isinstance(error, ConnectionError | TimeoutError):
-                break  # the others would each wait for the same server
+            server.open()
+        except OSError as error:  # smtplib's errors are OSErrors
+            _note_failure(email, error)
+            break  # the others would each wait for the same server
+        try:
+            EmailMessage(email.subject, email.body, to=[email.to], connection=server).send()
+        except (OSError, ValueError) as error:
+            _note_failure(email, error, may_have_gone=isinstance(error, SMTPServerDisconnected))
         else:
-            row.update(state=State.SENT, error="", body="")
+            Email.objects.filter(id=email.id).update(state=State.SENT, error="")
             sent += 1
+        with suppress(OSError):
+            server.close()
     return sent
+
+
+def _note_failure(email: Email, error: Exception, *, may_have_gone: bool = False) -> None:
+    cause = type(error).__name__  # its text may quote the address
+    logger.warning("Email %s was not sent: %s", email.id, cause)
+    row = Email.objects.filter(id=email.id)
+    if may_have_gone:
+        row.update(error=cause)
+    elif email.attempts < MOST_ATTEMPTS:
+        row.update(state=State.WAITING, error=cause, body=email.body)
+    else:
+        row.update(state=State.FAILED, error=cause)

@@ -45,6 +45,7 @@ def preview(request: HttpRequest) -> HttpResponse:
     """Fills a part of the upload page, so that the files stay chosen and can be sent next."""
     actor = actor_of(request)
     actor.require(Level.EDITOR, "send files")
+    UPLOADS.spend(actor.party_id, at=timezone.now())
     form = UploadForm(actor, request.POST, request.FILES)
     context: dict[str, object] = {"form": form}
     if form.is_valid():
