@@ -77,7 +77,7 @@ def client() -> Callable[[str], int]:
         environ = {"PATH_INFO": path, "QUERY_STRING": query}
         setup_testing_defaults(environ)
         response = application(environ, must_be_ok)
-        size = sum(map(len, response))  # type: ignore[call-overload]
+        size = sum(map(len, response))
         response.close()
         return size
 

@@ -39,7 +39,7 @@ def _gas_days(model: type[Fact]) -> Iterator[tuple[date, object]]:
         yield day, stamp
 
 
-def _hours(model: type[Fact], day: date) -> Any:
+def _hours(model: Any, day: date) -> Any:
     start, end = gasdays.start_of(day), gasdays.start_of(day + calendar.DAY)
     return model.objects.filter(start__gte=start, start__lt=end)
 
@@ -153,8 +153,8 @@ def _balance(names: tuple[str, ...]) -> dict[date, dict[str, Figure]]:
 
     for row in DailyImbalance.objects.current():
         overlay(row, price=row.price, wh=row.di, di_cents=row.di_cents)
-    for row in HourlyImbalance.objects.current() if "hi_cents" in names else ():
-        overlay(row, hi_cents=GasMonth(row.month).by_day(row.hi_cents), ci_cents=row.ci_cents)
+    for hours in HourlyImbalance.objects.current() if "hi_cents" in names else ():
+        overlay(hours, hi_cents=GasMonth(hours.month).by_day(hours.hi_cents), ci_cents=hours.ci_cents)
     return days
 
 

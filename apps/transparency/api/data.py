@@ -73,7 +73,7 @@ def _listing(request: HttpRequest, publications: list[Publication], actor: Actor
 @_with_errors
 def _rows(request: HttpRequest, slug: str, actor: Actor | None = None) -> HttpResponseBase:
     publication, extension = common.find(slug, actor), _format(request)
-    query = queries.parse(request.GET.dict())  # type: ignore[arg-type]
+    query = queries.parse(request.GET.dict())
     selection = reading.select(publication, query, actor or reading.STRANGER)
     selection.limit(reading.MOST_ROWS_STREAMED if extension in STREAMS else reading.MOST_ROWS_HELD)
     origin = request.build_absolute_uri("/").rstrip("/")
@@ -100,7 +100,7 @@ def _rows(request: HttpRequest, slug: str, actor: Actor | None = None) -> HttpRe
 
 @_with_errors
 def _versions(request: HttpRequest, slug: str, actor: Actor | None = None) -> HttpResponseBase:
-    publication, query = common.find(slug, actor), queries.parse(request.GET.dict())  # type: ignore[arg-type]
+    publication, query = common.find(slug, actor), queries.parse(request.GET.dict())
     versions = reading.versions_of(publication, actor or reading.STRANGER)
     if publication.span and query.first:
         versions = versions.filter(period__gte=publication.span.first(query.first))
@@ -122,7 +122,7 @@ rows, versions = caching.public(_rows), caching.public(_versions)
 @_with_errors
 def on_time(request: HttpRequest) -> HttpResponseBase:
     extension = _format(request)
-    *_, lines = punctuality.asked(request.GET.dict(), timezone.now())  # type: ignore[arg-type]
+    *_, lines = punctuality.asked(request.GET.dict(), timezone.now())
     table = [
         (
             line.publication.slug,

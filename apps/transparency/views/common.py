@@ -29,7 +29,7 @@ def render_public(
     return render(None, template, context | {"request": request, "is_demo": settings.DEMO}, status=status)
 
 
-def address(request: HttpRequest, path: str = "", **changes: object) -> str:
+def address(request: HttpRequest, path: str = "", /, **changes: object) -> str:
     """This page's query with some options changed, or dropped where None. It starts at the first page."""
     query = request.GET.copy()
     for name, value in ({"page": None, "lang": None} | changes).items():

@@ -29,10 +29,14 @@ COLUMNS: dict[str, tuple[Any, Any]] = {
 @caching.public
 def page(request: HttpRequest) -> HttpResponse:
     try:
-        first, last, lines = punctuality.asked(request.GET.dict(), timezone.now())  # type: ignore[arg-type]
+        first, last, lines = punctuality.asked(request.GET.dict(), timezone.now())
     except queries.BadQuery as fault:
         form = _form(request, None, None, fault)
-        context = {"form": form, "fault": None if form.errors else str(fault), "has_fault": True}
+        context: dict[str, Any] = {
+            "form": form,
+            "fault": None if form.errors else str(fault),
+            "has_fault": True,
+        }
         return common.render_public(request, "transparency/on_time.html", context, 400)
     order = request.GET.get("sort", "")
     if (name := order.removeprefix("-")) in COLUMNS:

@@ -46,20 +46,20 @@ def public_page(request: HttpRequest, slug: str) -> HttpResponse:
     publication = common.find(slug)
     if "format" in request.GET:
         return redirect(common.address(request, display.data_of(publication)))
-    context = _context(request, publication, reading.STRANGER) | {"base": "transparency/base.html"}
+    context = _context(request, publication, reading.STRANGER, "transparency/base.html")
     return common.render_public(request, "transparency/publication.html", context, context["status"])
 
 
 def restricted_page(request: HttpRequest, slug: str) -> HttpResponse:
     actor = actor_of(request)
-    context = _context(request, common.find(slug, actor), actor) | {"base": "base.html"}
+    context = _context(request, common.find(slug, actor), actor, "base.html")
     return render(request, "transparency/publication.html", context, status=context["status"])
 
 
-def _context(request: HttpRequest, publication: Publication, actor: Actor) -> dict[str, Any]:
-    context: dict[str, Any] = {"publication": publication, "status": 200}
+def _context(request: HttpRequest, publication: Publication, actor: Actor, base: str) -> dict[str, Any]:
+    context: dict[str, Any] = {"publication": publication, "status": 200, "base": base}
     try:
-        selection = reading.select(publication, queries.parse(request.GET.dict()), actor)  # type: ignore[arg-type]
+        selection = reading.select(publication, queries.parse(request.GET.dict()), actor)
         selection.limit(reading.MOST_ROWS_HELD)
     except queries.BadQuery as fault:
         form = period_form(request, None, None, fault)
