@@ -18,6 +18,7 @@ urlpatterns = [
     path("", include("apps.flowbased.urls")),
     path("", include("apps.quantity_splits.urls")),
     path("", include("apps.clearing.urls")),
+    path("", include("apps.contracts.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

@@ -31,9 +31,8 @@ def request(key):
 
 
 def step(name, who, post, **options):
-    """A step's page, shown and sent, and its API route."""
-    sent = Route(who, post=post, **options)
-    return {name: [Route(who, **options), sent], f"api-{name}": sent}
+    """A step's page and its API route. One check guards the page whether it is shown or sent."""
+    return {name: Route(who, **options), f"api-{name}": Route(who, post=post, **options)}
 
 
 def both(name, route):

@@ -1,3 +1,3 @@
-from apps.contracts.demo import market
+from apps.contracts.demo import applications, market
 
-__all__ = ["market"]
+__all__ = ["applications", "market"]

@@ -5,10 +5,9 @@ from datetime import date, datetime
 
 from apps.core.models import OPERATOR
 from apps.core.rules import calendar, sheets
-from apps.core.rules.errors import PortalError
 from apps.core.services import demo
 from apps.eic.rules import codes
-from apps.exchange.services import intake
+from apps.runs.services import scripted
 
 
 def code(name: str, type: str = codes.PARTY) -> str:
@@ -54,9 +53,7 @@ def opening(at: datetime) -> date:
 
 
 def load(kind: str, header: str, rows: Iterable[Sequence[object]], at: datetime) -> None:
-    verdict = intake.submit(f"{kind}.csv", sheets.as_csv(header.split(","), rows), by=OPERATOR, at=at)
-    if verdict.failed:
-        raise PortalError("\n".join(verdict.message.errors))
+    scripted.load(f"{kind}.csv", sheets.as_csv(header.split(","), rows), by=OPERATOR, at=at)
 
 
 @demo.builder

@@ -2,10 +2,12 @@
 
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 
-from apps.contracts.models.base import PowerFact, has_a_day, one_at_a_time
+from apps.contracts.models.base import PowerFact, has_a_day, one_at_a_time, party_link
 from apps.contracts.models.register import Perimeter
 from apps.core.models import Actor, one_version
+from apps.runs.models import Result
 
 
 class Guarantee(PowerFact):
@@ -46,3 +48,21 @@ class Call(PowerFact):
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         return Q(perimeter__in=Perimeter.held_by(actor))
+
+    def get_absolute_url(self) -> str:
+        return reverse("perimeter", args=[self.perimeter])
+
+
+class Review(Result):
+    """One perimeter in a yearly review."""
+
+    perimeter = models.CharField(max_length=16)
+    party = party_link()
+    volume_wh = models.BigIntegerField()
+    basis = models.CharField(max_length=9)
+    required_cents = models.BigIntegerField()
+    deposited_cents = models.BigIntegerField()
+    state = models.CharField(max_length=7)
+
+    class Meta(Result.Meta):
+        ordering = ["perimeter"]

@@ -55,6 +55,9 @@ class Perimeter(PowerFact):
             one_at_a_time("one_differential_a_network", "network", kind=Kind.DIFFERENTIAL.value),
         ]
 
+    def __str__(self) -> str:
+        return self.eic
+
     def get_absolute_url(self) -> str:
         return reverse("perimeter", args=[self.eic])
 
@@ -94,6 +97,9 @@ class Attachment(PowerFact):
             one_at_a_time("one_perimeter_a_day", "location"),
         ]
 
+    def get_absolute_url(self) -> str:
+        return f"{reverse('supply-points')}?location={self.location}"
+
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         return Q(network__in=Network.operated_by(actor)) | Q(perimeter__in=Perimeter.held_by(actor))
@@ -114,6 +120,9 @@ class Designation(PowerFact):
     class Meta(PowerFact.Meta):
         constraints = [one_version("designation", "duty", "network", "valid_from")]
 
+    def get_absolute_url(self) -> str:
+        return reverse("power-networks")
+
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         return cls.for_the_market(actor)
@@ -129,6 +138,9 @@ class TradeRule(PowerFact):
 
     class Meta(PowerFact.Meta):
         constraints = [one_version("trade_rule", "delivering", "receiving", "valid_from")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("power-networks")
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:

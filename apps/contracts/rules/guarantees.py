@@ -1,5 +1,6 @@
 """The amount of a bank guarantee, and the conditions on its letter (Balance Manual 6.5)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,6 +9,9 @@ from fractions import Fraction
 
 from dateutil.relativedelta import relativedelta
 
+from apps.contracts.rules.ledger import Entry, last_change, lessened
+from apps.contracts.rules.perimeters import overlap
+from apps.core.rules import amounts, calendar
 from apps.core.rules.errors import Unfit
 from apps.core.rules.words import quoted
 
@@ -98,3 +102,38 @@ def check_letter(country: str, day: date, *, expires: date | None = None, first_
 def next_change(last: date, months: int) -> date:
     """The first day on which a letter of that day may be changed (6.5.8)."""
     return last + relativedelta(months=months)
+
+
+def settled_volume(months: Mapping[date, int], year: int, start: date, end: date | None) -> int | None:
+    """A year's Wh, where every month of it in which the perimeter was active is settled (6.5.9)."""
+    firsts = (date(year, month, 1) for month in range(1, 13))
+    active = [first for first in firsts if overlap(start, end, first, calendar.add_months(first, 1))]
+    return sum(months[first] for first in active) if active and set(active) <= set(months) else None
+
+
+def check_amount(
+    cents: int, ledger: Sequence[Entry], required: int, day: date, *, months: int, percent: Decimal
+) -> None:
+    """Whether a letter of that amount may be deposited, or take the place of the one held."""
+    if shortfall := lessened(ledger):
+        if cents < shortfall.letter_cents:
+            raise Unfit(
+                "amount_eur",
+                "After a call, the new letter must equal the last one, of "
+                f"{amounts.eur(shortfall.letter_cents)} EUR "
+                "(Balance Manual 6.5.15).",
+            )
+        if cents == shortfall.letter_cents:
+            return
+    held = ledger[-1].balance if ledger else 0
+    if (last := last_change(ledger)) and day < (allowed := next_change(last, months)):
+        raise Unfit(
+            "amount_eur",
+            f"The letter was last changed on {last}, so it can't be changed before {allowed} "
+            "(Balance Manual 6.5.8).",
+        )
+    if cents < required and not (cents == held and state(required, held, percent) == State.OK):
+        raise Unfit(
+            "amount_eur",
+            f"The letter must be for {amounts.eur(required)} EUR at least (Balance Manual 6.5.4, 6.5.7).",
+        )

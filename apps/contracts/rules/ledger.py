@@ -1,9 +1,10 @@
 """A perimeter's guarantee as a ledger. It is derived from the letters and the calls, so it can't drift."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from itertools import takewhile
 
 
 class Movement(StrEnum):
@@ -39,34 +40,47 @@ class Entry:
     movement: Movement
     cents: int
     balance: int
+    letter_cents: int  # the face value of the letter concerned
     detail: str
 
 
 def entries(letters: Iterable[Held]) -> list[Entry]:
     ledger: list[Entry] = []
-    ended, lessened, last_cents = None, False, 0
-
-    def post(day: date, movement: Movement, cents: int, detail: str) -> None:
-        ledger.append(Entry(day, movement, cents, (ledger[-1].balance if ledger else 0) + cents, detail))
-
     for letter in sorted(letters, key=lambda each: each.start):
-        if ended != letter.start:
-            opening = Movement.DEPOSIT
-        else:
-            opening = (
-                Movement.REPLENISHMENT if lessened and letter.cents >= last_cents else Movement.REPLACEMENT
-            )
-        post(letter.start, opening, letter.cents, letter.bank)
+        moves = [(letter.start, _opening(letter, ledger), letter.cents, letter.bank)]
         for draw in sorted(letter.draws, key=lambda each: each.day):
-            post(draw.day, Movement.CALL, -draw.cents, draw.reason)
+            moves.append((draw.day, Movement.CALL, -draw.cents, draw.reason))
             if not letter.reducing:
-                post(draw.day, Movement.REPLENISHMENT, draw.cents, letter.bank)
-        ended, lessened, last_cents = letter.end, ledger[-1].balance < letter.cents, letter.cents
+                moves.append((draw.day, Movement.REPLENISHMENT, draw.cents, letter.bank))
         if letter.end:
-            post(letter.end, Movement.RELEASE, -ledger[-1].balance, letter.bank)
+            moves.append((letter.end, Movement.RELEASE, -sum(move[2] for move in moves), letter.bank))
+        for day, movement, cents, detail in moves:
+            before = ledger[-1].balance if ledger else 0
+            ledger.append(Entry(day, movement, cents, before + cents, letter.cents, detail))
     return ledger
+
+
+def _opening(letter: Held, ledger: list[Entry]) -> Movement:
+    if not ledger or ledger[-1].day != letter.start:
+        return Movement.DEPOSIT
+    released = ledger[-1]
+    restores = -released.cents < released.letter_cents == letter.cents
+    return Movement.REPLENISHMENT if restores else Movement.REPLACEMENT
 
 
 def balance(ledger: Iterable[Entry], day: date) -> int:
     """What can be called at the end of that day."""
     return sum(entry.cents for entry in ledger if entry.day <= day)
+
+
+def lessened(ledger: Sequence[Entry]) -> Entry | None:
+    """The first of the calls that a new letter has yet to make good (6.5.15)."""
+    calls = list(takewhile(lambda entry: entry.movement == Movement.CALL, reversed(ledger)))
+    return calls[-1] if calls else None
+
+
+def last_change(ledger: Sequence[Entry]) -> date | None:
+    """When the letter held was deposited or changed. A replenishment is no change (6.5.8)."""
+    if not ledger or ledger[-1].movement == Movement.RELEASE:
+        return None
+    return max(entry.day for entry in ledger if entry.movement in (Movement.DEPOSIT, Movement.REPLACEMENT))

@@ -1,5 +1,7 @@
 """The electricity market's structure, as it stood at a revision or as it stands."""
 
+from collections import defaultdict
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
@@ -9,6 +11,19 @@ from apps.contracts.models import Attachment, Designation, Network, Perimeter, R
 from apps.contracts.rules import perimeters, trades
 from apps.contracts.rules.perimeters import Kind, covers
 from apps.core.services import bulk
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A network in the tree, with its perimeters on one day."""
+
+    network: Network
+    depth: int
+    differential: Perimeter | None
+    losses: Perimeter | None
+    default: Perimeter | None
+    last_resort: Perimeter | None
+    exempt_from_nominating: bool
 
 
 class Market:
@@ -38,6 +53,16 @@ class Market:
     @cached_property
     def _trade_rules(self) -> list[TradeRule]:
         return list(TradeRule.objects.at(self.revision).order_by("valid_from"))
+
+    @cached_property
+    def _left_to(self) -> dict[str, list[tuple[date, date | None]]]:
+        """By differential perimeter, the periods in which it has a supply point."""
+        differential = Perimeter.objects.at(self.revision).filter(kind=Kind.DIFFERENTIAL).values("eic")
+        rows = Attachment.objects.at(self.revision).filter(perimeter__in=differential)
+        periods = defaultdict(list)
+        for eic, start, end in rows.values_list("perimeter", "start", "end").distinct():
+            periods[eic].append((start, end))
+        return periods
 
     def active(self, eic: str, day: date) -> Perimeter | None:
         found = self.perimeters.get(eic)
@@ -80,10 +105,7 @@ class Market:
         if network in self.networks and self.networks[network].differential_supplies:
             return True
         own = self.of_network(network, Kind.DIFFERENTIAL, day)
-        return (
-            own is not None
-            and Attachment.objects.at(self.revision).on(day).filter(perimeter=own.eic).exists()
-        )
+        return own is not None and any(covers(start, end, day) for start, end in self._left_to[own.eic])
 
     def exempt_from_nominating(self, perimeter: Perimeter, day: date, *, trades: bool = False) -> bool:
         """6.6.5.9. `trades` says whether a nomination of that day names the perimeter."""
@@ -106,3 +128,22 @@ class Market:
             held_by_operator=network is not None and network.operator_id == perimeter.party_id,
             differential_supplies=network is not None and self.differential_supplies(network.code, day),
         )
+
+    def tree(self, day: date) -> list[Branch]:
+        branches = []
+        for code, depth in perimeters.top_down({code: each.upstream for code, each in self.networks.items()}):
+            differential = self.of_network(code, Kind.DIFFERENTIAL, day)
+            branches.append(
+                Branch(
+                    network=self.networks[code],
+                    depth=depth,
+                    differential=differential,
+                    losses=self.of_network(code, Kind.LOSSES, day),
+                    default=self.designated(Designation.Duty.DEFAULT, code, day),
+                    last_resort=self.designated(Designation.Duty.LAST_RESORT, code, day),
+                    exempt_from_nominating=bool(
+                        differential and self.exempt_from_nominating(differential, day)
+                    ),
+                )
+            )
+        return branches

@@ -45,6 +45,14 @@ def replace(model: type[F], key: dict[str, Any], values: dict[str, Any], revisio
     return model.objects.create(**key, **values, added=revision)
 
 
+def amend(row: F, revision: Revision, **changes: Any) -> F:
+    """Retires a row for a copy of it with these changes."""
+    model = type(row)
+    values = {field.attname: getattr(row, field.attname) for field in model._meta.concrete_fields}
+    model.objects.filter(pk=row.pk).update(retired=revision)
+    return model.objects.create(**values | changes | {"id": None, "added_id": revision.id})
+
+
 @dataclass
 class Counts:
     added: int = 0

@@ -22,6 +22,12 @@ TONES = {
 }
 
 
+def tones(**states: Iterable[str]) -> None:
+    """Lets an app give its own states a colour: tones(success=["concluded"])."""
+    for tone, names in states.items():
+        TONES[tone].update(names)
+
+
 def _grouped(value: int | None, places: int) -> str:
     if value is None:
         return ""

@@ -1,0 +1,5 @@
+"""Each step, with its page and its API route."""
+
+from apps.contracts.views.steps import applying, holding
+
+ALL = (*applying.ALL, *holding.ALL)

@@ -1,0 +1,121 @@
+from datetime import date
+
+import pytest
+
+from apps.contracts.models import Attachment
+from apps.contracts.services import contracts, points, standing
+from apps.contracts.services.market import Market
+from apps.core.models import Notice, Party
+from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.services import agenda
+from apps.transparency.services import publishing
+from tests.contracts.journey import ALPHA, AT, BETA, DIFF, HAVEN, TOP, acting, concluded_contract, noon
+
+APRIL, MAY = date(2026, 4, 1), date(2026, 5, 1)
+
+
+def of(party_id):
+    return standing.Standing(Party.objects.get(id=party_id))
+
+
+def periods(location):
+    rows = Attachment.objects.current().filter(location=location).order_by("start")
+    return list(rows.values_list("perimeter", "end"))
+
+
+def designate(office, duty, eic, **values):
+    points.designate(duty=duty, perimeter=eic, **{"valid_from": date(2026, 1, 1)} | values, by=office, at=AT)
+
+
+def test_a_default_stops_nominations_and_moves_the_points(office):
+    designate(office, "last_resort", HAVEN)
+    designate(office, "last_resort", TOP, network="GRID")
+    points.attach(location="P1", network="TOWN", perimeter=BETA, start=MAY, by=office, at=AT)
+    points.attach(location="P3", network="TOWN", perimeter=ALPHA, start=MAY, by=office, at=AT)
+    standing.declare_default(of("ALPHA"), reason="A private matter", start=APRIL, by=office, at=AT)
+    assert Market().restriction("ALPHA", date(2026, 3, 31)) is None
+    assert Market().restriction("ALPHA", APRIL).kind == "default"
+    assert periods("P1") == [(ALPHA, APRIL), (HAVEN, MAY), (BETA, None)]
+    assert periods("P2") == [(ALPHA, APRIL), (TOP, None)]
+    assert periods("P3") == [(HAVEN, None)]
+    assert {each.party_id for each in Notice.objects.filter(subject="Default declared")} == {
+        "ALPHA",
+        "GRID",
+        "TOWN",
+    }
+    assert {each.party_id for each in Notice.objects.filter(body__contains="private matter")} == {"ALPHA"}
+
+
+def test_a_default_does_not_wait_for_a_supplier_of_last_resort(office):
+    standing.declare_default(of("ALPHA"), reason="Insolvent", by=office, at=AT)
+    assert Market().restriction("ALPHA", AT.date()) and periods("P1") == [(ALPHA, None)]
+    assert "Move the points to the last resort" in [todo.title for todo in agenda.todos(office, AT)]
+    with pytest.raises(PortalError, match=r"6\.7\.3\.4"):
+        standing.hand_over(of("ALPHA"), by=office, at=AT)
+    designate(office, "last_resort", HAVEN, valid_from=APRIL)
+    standing.hand_over(of("ALPHA"), by=office, at=noon(APRIL))
+    assert periods("P1") == [(ALPHA, APRIL), (HAVEN, None)]
+    assert "Move the points to the last resort" not in [
+        todo.title for todo in agenda.todos(office, noon(APRIL))
+    ]
+
+
+def test_a_suspension_keeps_the_points_and_can_be_lifted(office):
+    with pytest.raises(PortalError, match="has passed"):
+        standing.suspend(of("ALPHA"), reason="Late", start=date(2026, 3, 1), by=office, at=AT)
+    standing.suspend(of("ALPHA"), reason="No letter", by=office, at=AT)
+    with pytest.raises(PortalError, match="overlap"):
+        standing.suspend(of("ALPHA"), reason="Again", start=MAY, by=office, at=AT)
+    standing.reinstate(of("ALPHA"), reason="It came", end=APRIL, by=office, at=AT)
+    assert Market().restriction("ALPHA", date(2026, 3, 31)).kind == "suspended"
+    assert Market().restriction("ALPHA", APRIL) is None
+    assert periods("P1") == [(ALPHA, None)]
+
+
+def test_termination_waits_for_the_points_and_ends_the_perimeters(office):
+    points.detach(location="P1", end=APRIL, by=office, at=AT)
+    points.detach(location="P2", end=MAY, by=office, at=AT)
+    with pytest.raises(PortalError, match=r"6\.7\.1\.1"):
+        standing.terminate(of("ALPHA"), end=date(2026, 4, 30), reason="Leaves", by=office, at=AT)
+    standing.terminate(of("ALPHA"), end=MAY, reason="Leaves", by=office, at=AT)
+    assert Market().active(ALPHA, date(2026, 4, 30)) and not Market().active(ALPHA, MAY)
+    assert contracts.live("ALPHA", AT) is None
+
+
+def test_a_point_without_a_supplier_goes_to_the_default_one(office):
+    town = acting("TOWN")
+    with pytest.raises(PortalError, match=r"6\.7\.2\.2"):
+        points.attach(location="P1", network="TOWN", start=APRIL, by=town, at=AT)
+    designate(office, "default", BETA, network="town")
+    points.attach(location="P1", network="TOWN", start=APRIL, by=town, at=AT)
+    assert periods("P1") == [(ALPHA, APRIL), (BETA, None)]
+    assert BETA not in Notice.objects.get(party="ALPHA").body
+    with pytest.raises(PortalError, match="one perimeter at a time"):
+        points.attach(location="P1", network="TOWN", perimeter=ALPHA, start=APRIL, by=town, at=AT)
+    with pytest.raises(Forbidden):
+        points.attach(location="P2", network="TOWN", start=APRIL, by=town, at=AT)
+
+
+def test_the_exemption_from_nominating_follows_the_register(office):
+    def exempt(eic, day):
+        return Market().exempt_from_nominating(Market().perimeters[eic], day)
+
+    points.attach(location="P1", network="TOWN", perimeter=DIFF, start=APRIL, by=office, at=AT)
+    assert (exempt(DIFF, date(2026, 3, 31)), exempt(DIFF, APRIL), exempt(TOP, APRIL)) == (True, False, False)
+    assert [(each.network.code, each.depth) for each in Market().tree(APRIL)] == [("GRID", 0), ("TOWN", 1)]
+
+
+def test_the_public_list_changes_on_the_day_and_holds_no_amount(office, client):
+    def published(slug, day):
+        publishing.publish_due(noon(day))
+        return client.get(f"/api/v1/public/{slug}/?format=csv").getvalue().decode()
+
+    concluded_contract()
+    standing.terminate(of("BETA"), end=APRIL, reason="Leaves", by=office, at=AT)
+    listed = published("balance-responsible-parties", "2026-03-31")
+    assert f"Alpha,ALPHA,{ALPHA},supplier,,2024-01-01,," in listed and "Newcomer S.A.,NEWCOMER,," in listed
+    assert BETA in listed and "67500" not in listed
+    assert BETA not in published("balance-responsible-parties", APRIL)
+    assert "2026-01-01,1107.18,738.12,450.00,675.00,5000.00" in published("guarantee-base-rate", APRIL)
+    links = [line.split(",")[2] for line in published("balance-forms", APRIL).splitlines()[1:]]
+    assert [client.get(link).content[:5] for link in links] == [b"%PDF-"] * 8
