@@ -73,7 +73,11 @@ class JSONRenderer(renderers.JSONRenderer):
                     for error in data["errors"]
                 ]
             data = data | {"errors": said}
-        return super().render(data, accepted_media_type, renderer_context)
+        try:
+            return super().render(data, accepted_media_type, renderer_context)
+        except UnicodeEncodeError:  # an error quotes half a surrogate pair, which JSON let the client send
+            self.ensure_ascii = True
+            return super().render(data, accepted_media_type, renderer_context)
 
 
 class NewestFirst(pagination.CursorPagination):

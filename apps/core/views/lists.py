@@ -1,6 +1,6 @@
 """The list page: declared by a table and a filter set, it filters, sorts, pages and exports."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import django_tables2 as tables
 from django.core.paginator import Paginator
@@ -15,6 +15,9 @@ from apps.core.templatetags import portal
 from apps.core.views import downloads
 from apps.core.views.middleware import actor_of
 
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
 
 class BoundedPaginator(Paginator):
     """The address can ask for any `per_page`."""
@@ -27,9 +30,9 @@ class ListPage(tables.SingleTableMixin, FilterView):
     template_name = "core/list.html"
     table_pagination = {"per_page": 50}
     paginator_class = BoundedPaginator
-    title = ""
-    lead = ""
-    when_empty = ""  # says what would fill the list
+    title: "StrOrPromise" = ""
+    lead: "StrOrPromise" = ""
+    when_empty: "StrOrPromise" = ""  # says what would fill the list
 
     def rows(self, actor: Actor) -> QuerySet:
         return self.table_class.Meta.model.objects.visible_to(actor)
