@@ -82,10 +82,8 @@ def for_an_applicant(actor: Actor, at: datetime) -> Iterator[Todo]:
             yield Todo(title, url, agreements.signing_deadline(each, today), str(each))
         if isinstance(each, Annex) and each.state != State.REQUESTED:
             handed_in = each.letters.filter(state__in=[Letter.State.SUBMITTED, Letter.State.ACCEPTED])
-            if (
-                not handed_in.filter(cents__gte=(needed := annexes.cover(each, today)).required_cents)
-                and not needed.exemption
-            ):
+            needed = annexes.cover(each, today)
+            if not annexes.suffices(handed_in.first(), needed):
                 yield Todo(
                     _("Hand in a letter of guarantee"), url, needed.perimeter.start - calendar.DAY, str(each)
                 )

@@ -85,24 +85,24 @@ class Perimeters(generics.ListAPIView):
 
 
 class PerimeterDetail(APIView):
-    @extend_schema(responses=serializers.CoverSerializer)
+    @extend_schema(responses=serializers.GuaranteeCoverSerializer)
     def get(self, request: Request, eic: str) -> Response:
         """A perimeter with its guarantee and that one's ledger."""
         (found,) = cover.with_exposure([finders.perimeter(api.actor(request), eic)], timezone.now())
-        return Response(serializers.CoverSerializer(found).data)
+        return Response(serializers.GuaranteeCoverSerializer(found).data)
 
 
 class Guarantees(APIView):
     @extend_schema(
         parameters=[OpenApiParameter(name) for name in dashboard.CoverFilter.base_filters],
-        responses=serializers.CoverSerializer(many=True),
+        responses=serializers.GuaranteeCoverSerializer(many=True),
     )
     def get(self, request: Request) -> Response:
         """Each guarantee today, against the amount required and against what is owed."""
         chosen = dashboard.CoverFilter(request.query_params, dashboard.watched(api.actor(request)))
         if not chosen.is_valid():
             raise exceptions.ValidationError(chosen.errors)
-        return Response(serializers.CoverSerializer(chosen.covers(), many=True).data)
+        return Response(serializers.GuaranteeCoverSerializer(chosen.covers(), many=True).data)
 
 
 class Standing(APIView):

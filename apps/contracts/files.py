@@ -51,7 +51,6 @@ NETWORKS = kinds.register(
                 fields.YesNo(),
                 "Customers are supplied from its differential perimeter, so its operator is not exempt.",
                 may_be_absent=True,
-                default=False,
             ),
         ),
         key=("id",),
@@ -117,9 +116,8 @@ GUARANTEES = kinds.register(
             Column(
                 "reducing",
                 fields.YesNo(),
-                "A call lessens what the bank owes.",
+                "A call lessens what the bank owes; 1 unless stated.",
                 may_be_absent=True,
-                default=True,
             ),
             WITHDRAWN,
         ),

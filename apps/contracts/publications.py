@@ -29,7 +29,9 @@ LANGUAGES = {"en": _("English"), "fr": _("French")}
 def _parties(at: datetime) -> Iterator[declare.Edition]:
     today = calendar.local(at).date()
     perimeters = Perimeter.objects.current().reaching(today).select_related("party")
-    rows = [(p.party.name, p.party_id, p.eic, p.kind, p.network, p.start, p.end) for p in perimeters]
+    rows: list[tuple] = [
+        (p.party.name, p.party_id, p.eic, p.kind, p.network, p.start, p.end) for p in perimeters
+    ]
     standing = Contract.objects.filter(Q(state=State.CONCLUDED) | Q(end__gt=today), brought_in=False)
     for contract in standing.exclude(party__in=perimeters.values("party")).select_related("party"):
         rows.append((contract.party.name, contract.party_id, "", None, "", None, None))

@@ -49,7 +49,7 @@ class Code(Details, Fact):
     words = models.TextField(help_text="Its code and names, folded for searches")
 
     staff = (OFFICE,)
-    objects = CodeQuerySet.as_manager()
+    objects = CodeQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Fact.Meta):
         constraints = [one_version("eic_code", "code")]
@@ -88,7 +88,7 @@ class Request(Details):
         DEACTIVATION = "deactivation", _("deactivation")
 
     class State(models.TextChoices):
-        RECEIVED = "received", _("with the issuing office")
+        RECEIVED = "requested", _("with the issuing office")
         FORWARDED = "forwarded", _("with ENTSO-E")
         CONFIRMED = "confirmed", _("confirmed")
         REFUSED = "refused", _("refused by ENTSO-E")
@@ -116,7 +116,9 @@ class Request(Details):
                 name="eic_issued_once",
             ),
             models.UniqueConstraint(
-                fields=["code"], condition=Q(state__in=["received", "forwarded"]), name="eic_one_open_request"
+                fields=["code"],
+                condition=Q(state__in=["requested", "forwarded"]),
+                name="eic_one_open_request",
             ),
         ]
 

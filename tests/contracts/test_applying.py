@@ -240,3 +240,12 @@ def test_a_refusal_stands_at_its_field_and_keeps_what_was_typed(office, client):
     assert 'value="Small &amp; Co"' in page.text
     answer = client.post("/api/v1/contracts/apply/", typed | {"points": 5}, content_type="application/json")
     assert (answer.status_code, answer.json()["state"]) == (201, "requested")
+
+
+@pytest.mark.parametrize(("index", "starts"), [("1383.975", True), ("1383.98", False)])
+def test_a_letter_survives_a_new_index_within_the_margin(office, load, index, starts):
+    concluded_contract()
+    annex = signed_annex()
+    letter = deposit(annex, REQUIRED)
+    load("parameters.csv", f"name,valid_from,value\npower.statec_index,2027-01-01,{index}")
+    assert annexes.suffices(letter, annexes.cover(annex, date(2027, 1, 4))) is starts

@@ -97,5 +97,5 @@ def test_a_newcomer_goes_from_application_to_an_active_perimeter(page, live_serv
     step("Activate the perimeter")
     start = re.search(r"active from (\S+)\.", page.locator("main").inner_text())[1]
     page.get_by_role("link", name="See the perimeter").click()
-    expect(page.locator(".figures")).to_contain_text("sufficient")
+    expect(page.locator(".figures")).to_contain_text("in order")
     assert Market().active(eic, date.fromisoformat(start)).party_id == "ETOILE"

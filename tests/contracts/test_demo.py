@@ -12,5 +12,5 @@ def test_the_demo_has_applications_at_each_step(db):
     assert len(Market().during(date(2026, 3, 1), date(2026, 4, 1))) == 8
     for model in (Contract, Annex):
         assert {each.state for each in model.objects.all()} == {"requested", "offered", "signed", "concluded"}
-    assert {each.state for each in Request.objects.all()} == {"received", "forwarded", "confirmed"}
+    assert {each.state for each in Request.objects.all()} == {"requested", "forwarded", "confirmed"}
     assert {each.state for each in Review.objects.all()} == {"ok", "review", "exempt"}

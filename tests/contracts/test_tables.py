@@ -128,3 +128,14 @@ def test_the_matrix_changes_from_a_day(office, load):
     load("power_trade_rules.csv", f"delivering,receiving,valid_from,allowed\n{rows}")
     before, after = Market().matrix(date(2026, 3, 31)), Market().matrix(date(2026, 4, 1))
     assert (after - before, before - after) == ({("losses", "supplier")}, {("supplier", "losses")})
+
+
+def test_a_correction_keeps_the_optional_values_that_it_does_not_give(office, load, exported):
+    load("power_networks.csv", "id,operator,upstream,differential_supplies\nTOWN,TOWN,GRID,1")
+    load("power_guarantees.csv", f"{GUARANTEES.strip()},reducing\n{ALPHA},Bank,LU,67500,2025-03-03,,0")
+    load("power_networks.csv", NETWORKS + "TOWN,GRID,GRID")
+    load("power_guarantees.csv", f"{GUARANTEES}{ALPHA},Bank,FR,67500,2025-03-03,")
+    load("power_perimeters.csv", f"eic,party,kind,network,start,end\n{BETA},BETA,supplier,,2024-02-01,")
+    assert "TOWN,GRID,GRID,1" in exported("power_networks")
+    assert "FR,67500,2025-03-03,,0" in exported("power_guarantees")
+    assert "2024-02-01,,2.5" in exported("power_perimeters")

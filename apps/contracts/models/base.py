@@ -26,7 +26,7 @@ def has_a_day(name: str) -> models.CheckConstraint:
 def one_at_a_time(name: str, *key: str, **only: str) -> ExclusionConstraint:
     """No two periods in force overlap for one key. Ranges of hashes need no btree_gist."""
     hashes = [Func(column, Value(0), function="hashtextextended") for column in key]
-    ranges = [
+    ranges: list[Func] = [
         Func(each, each, Value("[]"), function="int8range", output_field=BigIntegerRangeField())
         for each in hashes
     ]
@@ -56,7 +56,7 @@ class PeriodQuerySet(FactQuerySet):
 
 class PowerFact(Fact):
     staff = (Role.POWER_COORDINATOR,)
-    objects = PeriodQuerySet.as_manager()
+    objects = PeriodQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Fact.Meta):
         abstract = True

@@ -17,7 +17,9 @@ from apps.core.rules.words import quoted
 
 WH_PER_GWH = 10**9
 
-_LONG_STANDING = "AT BE BG CY CZ DE DK EE EL ES FI FR GR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
+_LONG_STANDING = (
+    "AT BE BG CY CZ DE DK EE EL ES FI FR GR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"  # not translated
+)
 # Members of the European Union during [start, end), as far as it matters since the Manual of 2010.
 _MEMBERS: dict[str, tuple[date, date]] = dict.fromkeys(_LONG_STANDING.split(), (date.min, date.max)) | {
     "HR": (date(2013, 7, 1), date.max),

@@ -9,7 +9,7 @@ from django.utils import translation
 from apps.contracts import parameters
 from apps.contracts.models import LIVE, OPEN, Annex, Contract, Guarantee, Letter, Perimeter, State
 from apps.contracts.models.register import KINDS
-from apps.contracts.rules import trades
+from apps.contracts.rules import guarantees, trades
 from apps.contracts.rules.perimeters import Kind, overlap
 from apps.contracts.services import agreements, contracts
 from apps.contracts.services.agreements import COORDINATOR, day_of, expect, tell
@@ -39,6 +39,13 @@ def draft(annex: Annex, today: date) -> Perimeter:
 
 def cover(annex: Annex, today: date) -> Cover:
     return Assessor(today, volumes={}).cover(draft(annex, today))
+
+
+def suffices(letter: Letter | None, needed: Cover) -> bool:
+    """A letter that was right when it came in survives a new index, within the margin of 6.5.9."""
+    cents = letter.cents if letter else 0
+    in_order = guarantees.state(needed.required_cents, cents, needed.percent) == guarantees.State.OK
+    return in_order or cents >= needed.required_cents
 
 
 def _check_code(annex: Annex, at: datetime) -> None:
@@ -182,7 +189,7 @@ def activate(annex: Annex, *, by: Actor, at: datetime) -> Annex:
     _check(annex, at)
     today = day_of(at)
     needed, letter = cover(annex, today), annex.letters.filter(state=Letter.State.ACCEPTED).first()
-    if (letter.cents if letter else 0) < needed.required_cents:
+    if not suffices(letter, needed):
         raise PortalError(
             "The perimeter can't start before a letter of guarantee for "
             f"{amounts.eur(needed.required_cents)} EUR is "

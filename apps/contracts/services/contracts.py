@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib.auth import password_validation
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Max
 from django.utils.crypto import constant_time_compare
 
 from apps.contracts import parameters
@@ -28,8 +29,8 @@ def live(party_id: str, at: datetime) -> Contract | None:
     if found := contracts.filter(state__in=LIVE).first():
         return found
     open_ended = Perimeter.objects.current().filter(party=party_id).reaching(day_of(at))
-    if last := contracts.filter(state=State.TERMINATED).order_by("-end").first():
-        open_ended = open_ended.reaching(last.end)
+    if ended := contracts.aggregate(Max("end"))["end__max"]:
+        open_ended = open_ended.reaching(ended)
     if (perimeter := open_ended.first()) is None:
         return None
     return Contract(

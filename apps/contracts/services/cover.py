@@ -23,7 +23,7 @@ SETTLED, ESTIMATED, UNKNOWN = "settled", "estimated", "unknown"
 STATES = {
     State.MISSING.value: _("missing"),
     State.REVIEW.value: _("to be adapted"),
-    State.OK.value: _("sufficient"),
+    State.OK.value: _("in order"),
     State.EXEMPT.value: _("exempt"),
 }
 

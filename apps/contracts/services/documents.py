@@ -48,6 +48,7 @@ def render(kind: str, language: str, values: Mapping[str, object]) -> bytes:
 
 
 def keep(party_id: str | None, name: str, data: bytes, at: datetime) -> Document:
+    assert party_id, "An application has a party from its offer on."
     return Document.objects.create(party_id=party_id, name=name, blob=archive.keep(data), at=at)
 
 

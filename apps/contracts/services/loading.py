@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from apps.contracts.models import Attachment, Call, Designation, Guarantee, Network, Perimeter
+from apps.contracts.models import Attachment, Call, Designation, Guarantee, Network, Perimeter, PowerFact
 from apps.contracts.rules import guarantees, perimeters, trades
 from apps.contracts.rules.perimeters import Kind
 from apps.contracts.services.market import Market
@@ -44,6 +44,16 @@ def _records(rows: pd.DataFrame) -> list[Any]:
     """The rows of a small table, with their periods as dates."""
     days = {name: pd.Series(map(_day, rows[name]), rows.index, object) for name in ("start", "end")}
     return list(rows.assign(**days).itertuples())
+
+
+def _filled(
+    rows: pd.DataFrame, model: type[PowerFact], key: list[str], column: str, default: bool | None
+) -> pd.DataFrame:
+    """A correction that says nothing of an optional column keeps the stored value."""
+    stored = bulk.read(model.objects.current(), *key, column).set_index(key)[column].to_dict()
+    given = rows.set_index(key)[column].items()
+    values = [stored.get(own, default) if pd.isna(value) else value for own, value in given]
+    return rows.assign(**{column: pd.Series(values, rows.index, "Int64" if default is None else bool)})
 
 
 def _check_periods(rows: pd.DataFrame, receipt: Receipt) -> None:
@@ -94,7 +104,9 @@ def store_networks(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
                 f"Only the transmission network has no upstream, and {listed(roots)} have none "
                 "(Balance Manual 5.1.1).",
             )
-    return tables.merge(Network, rows, ["code"], receipt)
+    return tables.merge(
+        Network, _filled(rows, Network, ["code"], "differential_supplies", False), ["code"], receipt
+    )
 
 
 def store_perimeters(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
@@ -117,7 +129,7 @@ def store_perimeters(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
                 f"{one.eic} and {other.eic} overlap, and {one.network} can have only one differential "
                 "perimeter (Balance Manual 6.6.5.5).",
             )
-    return tables.merge(Perimeter, rows, ["eic"], receipt)
+    return tables.merge(Perimeter, _filled(rows, Perimeter, ["eic"], "estimated_wh", None), ["eic"], receipt)
 
 
 def own_attachments(rows: pd.DataFrame, receipt: Receipt) -> None:
@@ -153,6 +165,8 @@ def check_attachments(rows: pd.DataFrame, receipt: Receipt) -> None:
         outside = own["start"] < pd.Timestamp(perimeter.start)
         if perimeter.end:
             outside |= own["start"] >= pd.Timestamp(perimeter.end)
+            if not (own["end"] <= pd.Timestamp(perimeter.end)).all():
+                findings.note(f"{eic} ends on {perimeter.end}, and some of its attachments go on after that.")
         findings.add_rows(
             own[outside],
             "start",
@@ -190,7 +204,8 @@ def store_guarantees(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         check_guarantees(outcome, receipt)
         _check_calls(outcome, set(rows["perimeter"]), receipt)
 
-    return tables.merge(Guarantee, rows, ["perimeter", "start"], receipt, check)
+    key = ["perimeter", "start"]
+    return tables.merge(Guarantee, _filled(rows, Guarantee, key, "reducing", True), key, receipt, check)
 
 
 def _check_calls(rows: pd.DataFrame, touched: set[str], receipt: Receipt) -> None:

@@ -113,6 +113,7 @@ def attach(
         direction=direction or before.direction,
         metering=metering or before.metering,
         start=start,
+        end=taker.end,
         added=revision,
     )
     _announce("Supply point attached", f"{location} joins {taker} on {start}.", row, market, by, at)

@@ -6,6 +6,7 @@ import django_filters
 import django_tables2 as tables
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Guarantee, Perimeter
@@ -53,8 +54,9 @@ class CoverTable(tables.Table):
     running = ScaledColumn(_("Not yet invoiced, EUR"), "exposure__running_cents", 2)
     uncovered = ScaledColumn(_("Not covered, EUR"), "uncovered_cents", 2)
 
-    def render_state(self, value: State) -> str:
-        return portal.badge(value, cover.STATES[value])
+    def render_state(self, value: State, record: cover.Cover) -> str:
+        called = portal.badge("flagged", str(_("called"))) if record.lessened else ""
+        return format_html("{} {}", portal.badge(value, str(record.label)), called)
 
     def value_state(self, value: State) -> str:
         return value.value
@@ -89,5 +91,7 @@ class Dashboard(SectionList):
             "required": sum(each.required_cents for each in self.covers),
             "deposited": sum(each.deposited_cents for each in self.covers),
             "uncovered": sum(each.uncovered_cents for each in self.covers),
-            "wanting": sum(each.state in (State.MISSING, State.REVIEW) for each in self.covers),
+            "wanting": sum(
+                each.state in (State.MISSING, State.REVIEW) or bool(each.lessened) for each in self.covers
+            ),
         }

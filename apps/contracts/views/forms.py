@@ -243,4 +243,4 @@ class WordingForm(forms.Form):
 def suggest(form: forms.Form, name: str, options: dict[str, str]) -> None:
     """Shows a text field as a list to choose from. What may be chosen is still the service's to say."""
     field = form.fields[name]
-    field.widget = forms.Select(choices=({} if field.required else {"": "–"}) | options)
+    field.widget = forms.Select(choices=[*([] if field.required else [("", "–")]), *options.items()])

@@ -15,7 +15,7 @@ from apps.contracts.views.steps import holding
 from apps.core.models import Actor, Role
 from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
-from apps.core.views.steps import Step, buttons
+from apps.core.views.steps import DayField, Step, buttons
 from apps.eic.views.pages import CODE_CELL, DayColumn
 
 
@@ -28,7 +28,9 @@ def _choice(choices: Any, label: Any) -> django_filters.Filter:
 
 
 def _day_filter() -> django_filters.Filter:
-    return django_filters.DateFilter(method=lambda rows, name, day: rows.on(day), label=_("Active on"))
+    return django_filters.DateFilter(
+        method=lambda rows, name, day: rows.on(day), label=_("Active on"), widget=DayField().widget
+    )
 
 
 class SectionList(ListPage):

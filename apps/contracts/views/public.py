@@ -24,7 +24,7 @@ from apps.core.views.steps import attempt
 def apply(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
     form = forms.ApplicationForm(
-        request.POST if request.method == "POST" else None, initial={"language": get_language()[:2]}
+        request.POST if request.method == "POST" else None, initial={"language": str(get_language())[:2]}
     )
     if contract := attempt(form, annexes.apply_with_contract, at=now):
         return redirect(agreements.private_link(contract))

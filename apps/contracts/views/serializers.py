@@ -102,7 +102,7 @@ class LedgerEntrySerializer(serializers.Serializer):
     detail = serializers.CharField()
 
 
-class CoverSerializer(serializers.Serializer):
+class GuaranteeCoverSerializer(serializers.Serializer):
     perimeter = PerimeterSerializer()
     state = serializers.CharField()
     exemption = serializers.CharField(allow_null=True, help_text="The section that grants it")

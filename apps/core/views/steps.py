@@ -163,7 +163,7 @@ def _boolean(name: str, value: Any) -> bool:
 
 
 def refusal(form: forms.Form) -> exceptions.ValidationError:
-    found = {name: list(errors) for name, errors in form.errors.items()}
+    found = {name: list(map(str, errors)) for name, errors in form.errors.items()}
     return exceptions.ValidationError(
         {name.replace("__all__", "detail"): texts for name, texts in found.items()}
     )

@@ -36,7 +36,7 @@ def _add(parent: etree._Element, name: str, text: str | None = None, **attribute
 
 def write(entries: Iterable[Entry], *, office: str, sender: str | None, at: datetime) -> bytes:
     moment = at.astimezone(UTC)
-    root = etree.Element(f"{{{NAMESPACE}}}EIC_MarketDocument", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
+    root = etree.Element(f"{{{NAMESPACE}}}EIC_MarketDocument", nsmap={None: NAMESPACE})
     _add(root, "mRID", f"EIC-{office}-{moment:%Y%m%dT%H%M%SZ}")
     _add(root, "revisionNumber", "1")
     _add(root, "type", PUBLICATION)

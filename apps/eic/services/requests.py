@@ -106,7 +106,7 @@ def request_deactivation(code: Code, *, reason: str, by: Actor, at: datetime) ->
     return _file(Kind.DEACTIVATION, code.code, party_id, by, at, reason=reason, **code.details())
 
 
-def _move(request: Request, source: State, target: State, at: datetime, answer: str = "") -> Request:
+def _move(request: Request, source: str, target: str, at: datetime, answer: str = "") -> Request:
     facts.lock()
     request.refresh_from_db()
     if request.state != source:

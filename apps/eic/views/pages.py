@@ -12,6 +12,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django_filters.widgets import BooleanWidget
 
 from apps.core.models import Actor
 from apps.core.templatetags import portal
@@ -39,10 +40,16 @@ class DayColumn(tables.Column):
         return value
 
 
+def _yes_or_no() -> BooleanWidget:
+    widget = BooleanWidget()
+    widget.choices = [("", _("Any")), ("true", _("yes")), ("false", _("no"))]
+    return widget
+
+
 class CodeFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(method="search", label=_("Code or name"))
-    active = django_filters.BooleanFilter(label=_("Active"))
-    valid = django_filters.BooleanFilter(label=_("Valid"))
+    active = django_filters.BooleanFilter(label=_("Active"), widget=_yes_or_no())
+    valid = django_filters.BooleanFilter(label=_("Valid"), widget=_yes_or_no())
 
     def search(self, rows: Any, name: str, value: str) -> QuerySet:
         return rows.search(value)
@@ -57,10 +64,10 @@ class CodeTable(tables.Table):
         order_by = ("code",)
 
     def render_active(self, value: bool) -> str:
-        return portal.badge("ok", _("active")) if value else portal.badge("", _("deactivated"))
+        return portal.badge("ok", str(_("active"))) if value else portal.badge("", str(_("deactivated")))
 
     def render_valid(self, value: bool) -> str:
-        return "" if value else portal.badge("refused", _("fails the check"))
+        return str(_("yes")) if value else portal.badge("refused", str(_("fails the check")))
 
     def value_active(self, value: bool) -> int:
         return int(value)

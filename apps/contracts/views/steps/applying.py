@@ -117,7 +117,7 @@ REQUEST_CONTRACT = Step(
     done=_("The coordinator has your application."),
     permitted=lambda subject, actor: actor.party is not None,
     form=forms.ContractForm,
-    prepare=lambda form, subject, actor: form.initial.update(language=get_language()[:2]),
+    prepare=lambda form, subject, actor: form.initial.update(language=str(get_language())[:2]),
     do=contracts.request,
     answer=serializers.BalanceContractSerializer,
 )

@@ -21,7 +21,11 @@ Kind = Restriction.Kind
 
 
 def _on_perimeter(verb: str, **options: Any) -> Step:
-    defaults = {"roles": (COORDINATOR,), "answer": serializers.PerimeterSerializer, "find": finders.perimeter}
+    defaults: dict[str, Any] = {
+        "roles": (COORDINATOR,),
+        "answer": serializers.PerimeterSerializer,
+        "find": finders.perimeter,
+    }
     return Step(
         name=f"perimeter-{verb}", route=f"contracts/perimeters/<str:eic>/{verb}/", **defaults | options
     )
