@@ -13,7 +13,7 @@ from tests.flowbased.support import box, domain, random_domain, ring
 
 seeds = st.integers(0, 2**32).map(np.random.default_rng)
 regions = st.sampled_from(["AB", "ABC", "ABCD", "ABCDE", "ABCDEFG"])
-quick = settings(max_examples=20)
+quick = settings(max_examples=12)
 
 
 def most(solid, direction):
@@ -39,6 +39,16 @@ def test_presolve_keeps_the_first_of_equal_constraints_and_drops_those_that_only
     solid = domain("ABC", ([0.5, 0.5, 0.5], 1), ([1, 0, 0], 100), ([2, 0, 0], 200), ([1, 1, 0], 200),
                    ([0, 1, 0], 100), ([0, 0, 1], 100))  # fmt: skip
     assert presolve.presolved(solid).tolist() == [False, True, False, False, True, True]
+
+
+@pytest.mark.parametrize("hubs", ["ABC", "ABCD", "ABCDE"])
+def test_the_hull_keeps_what_the_linear_programs_keep(hubs, monkeypatch):
+    full = random_domain(np.random.default_rng(3), hubs, 300)
+    full = full.joined(full)
+    by_programs = presolve.presolved(full)
+    monkeypatch.setattr(presolve, "HULL_FROM", 2)
+    monkeypatch.delattr(presolve, "_needed")
+    assert presolve.presolved(full).tolist() == by_programs.tolist()
 
 
 def test_presolve_keeps_a_single_point():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apps.flowbased.rules import solver
+from apps.flowbased.rules import shapes, solver
 from apps.flowbased.rules.borders import Borders
 from apps.flowbased.rules.domains import Domain, Label, Origin, Probe, Unusable
 
@@ -29,14 +29,13 @@ def reference_margins(before: Domain, real: Domain, after: Domain) -> dict[str, 
     """For each TSO, the most by which spanning this hour would have overloaded one of its branches."""
     if not before.hubs == real.hubs == after.hubs:
         return {}
-    probe = Probe(before.joined(after))
-    margins: dict[str, float] = {}
+    both, margins = before.joined(after), dict[str, float]()
+    probe, vertices = Probe(both), shapes.vertices(both)
     try:
         for label, ptdf, ram in zip(real.labels, real.ptdf, real.ram, strict=True):
             if label.origin == Origin.BRANCH:
-                margins[label.tso] = max(
-                    margins.get(label.tso, 0.0), float(probe.furthest(ptdf) @ ptdf - ram)
-                )
+                most = probe.furthest(ptdf) @ ptdf if vertices is None else (vertices @ ptdf).max()
+                margins[label.tso] = max(margins.get(label.tso, 0.0), float(most - ram))
     except solver.Infeasible:
         return {}
     return margins

@@ -34,13 +34,13 @@ def library() -> Any:
     """Imported on first use: it is optional, takes seconds, and must not be loaded before a worker forks."""
     if not is_installed():
         raise PortalError(NOT_INSTALLED)
-    logging.getLogger("powsybl").setLevel(logging.ERROR)  # it warns of its own optional parts
+    logging.getLogger("powsybl").setLevel(logging.CRITICAL)  # what matters reaches us as an exception
     return importlib.import_module("pypowsybl")
 
 
-def _read(name: str, text: str) -> Any:
+def _read(name: str, text: str, number: int = 0) -> Any:
     try:
-        return library().network.load_from_string("model.uct", text)
+        return library().network.load_from_string(f"model{number}.uct", text)  # a merge needs distinct names
     except library().PyPowsyblError as error:
         raise Unusable(f"The grid model {name} can't be read: {error}") from None
 
@@ -89,7 +89,7 @@ class Grid:
 
     def __init__(self, models: Sequence[tuple[str, str]]) -> None:
         self._library, self.warnings = library(), list[str]()
-        self.network, *others = (_read(name, text) for name, text in models)
+        self.network, *others = (_read(*model, number) for number, model in enumerate(models))
         try:
             if others:
                 self.network.merge(others)

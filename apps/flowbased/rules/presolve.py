@@ -2,12 +2,17 @@
 
 No linear program here holds more than the constraints found so far, and each one settles every constraint
 whose furthest point is the same vertex. The time therefore grows about linearly with their number.
+Where very many of them shape the domain, those programs grow too large, and a convex hull takes over.
 """
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import ConvexHull, QhullError
 
+from apps.flowbased.rules import shapes
 from apps.flowbased.rules.domains import FAR_MW, NOISE_MW, Domain, Probe, completed, reduced
+
+HULL_FROM = 120
 
 
 def presolved(domain: Domain) -> NDArray[np.bool_]:
@@ -21,14 +26,13 @@ def presolved(domain: Domain) -> NDArray[np.bool_]:
     # Scaled, an excess is a distance in MW, whatever the size of the PTDFs.
     ptdf, ram = domain.ptdf[useful] / sizes[useful, None], domain.ram[useful] / sizes[useful]
     scaled = Domain(domain.hubs, domain.only(useful).labels, ptdf, ram)
-    enough = _enough(scaled)
     kept = np.zeros(len(domain), dtype=bool)
-    kept[useful[enough][_needed(scaled.only(enough))]] = True
+    kept[useful[_shaping(scaled)]] = True
     return kept
 
 
-def _enough(domain: Domain) -> NDArray[np.int64]:
-    """Constraints that give the same domain as all of them do."""
+def _shaping(domain: Domain) -> NDArray[np.int64]:
+    """Gathers constraints until they give the same domain as all of them do, then thins them out."""
     probe, rows = Probe(domain.only(np.zeros(len(domain), dtype=bool)), FAR_MW), reduced(domain.ptdf)
     held: list[int] = []
     is_held = np.zeros(len(domain), dtype=bool)
@@ -41,6 +45,8 @@ def _enough(domain: Domain) -> NDArray[np.int64]:
             probe.add(domain.ptdf[worst], domain.ram[worst])
             held.append(worst)
             is_held[worst] = True
+            if len(held) == HULL_FROM and (found := _by_hull(domain)) is not None:
+                return found
             waiting = waiting[waiting != worst]
             continue
         waiting = waiting[1:]
@@ -49,7 +55,23 @@ def _enough(domain: Domain) -> NDArray[np.int64]:
             # A sum of held constraints with weights that aren't negative holds wherever they do.
             weights = rows[waiting] @ np.linalg.inv(rows[basis])
             waiting = waiting[(weights < 0).any(axis=1) | (excess[waiting] > NOISE_MW)]
-    return np.array(sorted(held), dtype=np.int64)
+    enough = np.array(sorted(held), dtype=np.int64)
+    return enough[_needed(domain.only(enough))]
+
+
+def _by_hull(domain: Domain) -> NDArray[np.int64] | None:
+    """Seen from inside, each constraint is a point. Those that shape the domain are the hull's vertices."""
+    if len(domain.hubs) > shapes.MOST_HUBS:
+        return None
+    centre, radius = shapes.widest_ball(domain)
+    if radius < 1:
+        return None
+    points = radius * reduced(domain.ptdf) / domain.margins(completed(centre))[:, None]
+    first = np.unique(points.round(13) + 0.0, axis=0, return_index=True)[1]
+    try:
+        return first[ConvexHull(points[first]).vertices]
+    except QhullError:
+        return None
 
 
 def _needed(domain: Domain) -> NDArray[np.bool_]:

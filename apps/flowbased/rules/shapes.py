@@ -14,32 +14,35 @@ MOST_HUBS = 6  # beyond this, a domain has too many vertices to list
 FLAT_MW = 1e-4
 
 
+def widest_ball(domain: Domain) -> tuple[Floats, float]:
+    """Its centre, without the last hub, and its radius, which is negative where the domain is empty."""
+    rows = reduced(domain.ptdf)
+    width = rows.shape[1]
+    found = solver.Program(
+        cost=np.append(np.zeros(width), -1.0),
+        low=np.full(width + 1, -np.inf),
+        high=np.full(width + 1, np.inf),
+        matrix=sparse.csc_array(np.column_stack([rows, np.linalg.norm(rows, axis=1)])),
+        row_low=np.full(len(domain), -np.inf),
+        row_high=domain.ram,
+    ).solve()
+    return found.values[:-1], found.values[-1]
+
+
 def vertices(domain: Domain) -> Floats | None:
     """A row of net positions for each vertex; None where the domain is flat or has too many hubs."""
     if len(domain.hubs) > MOST_HUBS:
         return None
-    rows = reduced(domain.ptdf)
-    sizes = np.linalg.norm(rows, axis=1)
-    rows, ram = (
-        rows[sizes > 1e-12] / sizes[sizes > 1e-12, None],
-        (domain.ram / np.maximum(sizes, 1e-12))[sizes > 1e-12],
-    )
-    width = rows.shape[1]
-    widest_ball = solver.Program(
-        cost=np.append(np.zeros(width), -1.0),
-        low=np.full(width + 1, -np.inf),
-        high=np.full(width + 1, np.inf),
-        matrix=sparse.csc_array(np.column_stack([rows, np.ones(len(ram))])),
-        row_low=np.full(len(ram), -np.inf),
-        row_high=ram,
-    ).solve()
-    centre, radius = widest_ball.values[:-1], widest_ball.values[-1]
+    domain = domain.only(np.ptp(domain.ptdf, axis=1) > 1e-12)
+    centre, radius = widest_ball(domain)
     if radius < FLAT_MW:
         return None
-    if width == 1:
+    if len(centre) == 1:
         return completed(np.array([centre - radius, centre + radius]))
     try:
-        points = HalfspaceIntersection(np.column_stack([rows, -ram]), centre).intersections
+        points = HalfspaceIntersection(
+            np.column_stack([reduced(domain.ptdf), -domain.ram]), centre
+        ).intersections
     except QhullError:
         return None
     return completed(points[np.unique(points.round(4) + 0.0, axis=0, return_index=True)[1]])

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from apps.core.models import Actor, Level, Role
 from apps.core.views.middleware import actor_of
 from apps.flowbased.jobs.day import CouplingOptions
+from apps.flowbased.publications.monitoring import REPORTS
 from apps.flowbased.services import days, published, trading
 from apps.flowbased.views import forms
 from apps.runs.models import Run, State
@@ -36,6 +37,7 @@ def desk(request: HttpRequest) -> HttpResponse:
         "state": days.state(day, actor),
         "runs": runs,
         "mode": CouplingOptions()["mode"],
+        "reports": [(each.title, reverse("restricted-publication", args=[each.slug])) for each in REPORTS],
         "is_tso": actor.has_role(Role.TSO),
         "monitors": actor.has_role(Role.TSO, Role.REGULATOR),
         "trades": actor.has_role(*trading.PARTICIPANTS),
