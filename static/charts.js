@@ -3,6 +3,8 @@
 
 (() => {
   const ZONE = "Europe/Luxembourg";
+  const FRENCH = document.documentElement.lang === "fr";
+  const LOCALE = FRENCH ? "fr-FR" : "en-GB";
   const HOUR = 3600;
   const DAY = 24 * HOUR;
   // Told apart with any colour vision.
@@ -16,7 +18,7 @@
   };
 
   function timeFormat(options) {
-    const format = new Intl.DateTimeFormat("en-GB", { timeZone: ZONE, hourCycle: "h23", ...options });
+    const format = new Intl.DateTimeFormat(LOCALE, { timeZone: ZONE, hourCycle: "h23", ...options });
     return (seconds) => format.format(seconds * 1000);
   }
 
@@ -27,8 +29,8 @@
   const asDate = timeFormat({ dateStyle: "medium" });
   // The zone's name tells the two hours from 02:00 apart when the clocks go back.
   const asInstant = timeFormat({ day: "numeric", month: "short", year: "numeric", ...clock, timeZoneName: "short" });
-  const numbers = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 3 });
-  const asNumber = (value) => numbers.format(value + 0).replaceAll(",", "\u202f");
+  const numbers = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: 3 });
+  const asNumber = (value) => numbers.format(value + 0).replace(FRENCH ? /\s/g : /,/g, "\u202f");
 
   function timeTicks(plot, ticks, axis, space, step) {
     if (step >= DAY) return ticks.map(step >= 28 * DAY ? asMonth : asDay);
@@ -52,10 +54,11 @@
   function draw(figure) {
     const { unit = "", times, series, band } = JSON.parse(figure.querySelector("script").textContent);
     const target = figure.querySelector(".chart-plot");
-    const [hint, reset] = figure.querySelectorAll(".chart-hint, button");
+    const [hint, reset] = figure.querySelectorAll(".chart-hint, [data-reset]");
+    const [zoom, shifts] = [figure.querySelector("[data-zoom]"), figure.querySelectorAll("[data-shift]")];
     if (!times.length) {
-      hint.hidden = true;
-      target.replaceWith(Object.assign(document.createElement("p"), { className: "empty", textContent: "No values yet." }));
+      hint.hidden = zoom.hidden = true;
+      target.replaceWith(Object.assign(document.createElement("p"), { className: "empty", textContent: figure.dataset.empty }));
       return;
     }
 
@@ -68,10 +71,10 @@
     const closed = (values, kind) => [...values, kind === "step" ? values[last] : null];
 
     const data = [[...times, times[last] + period]];
-    const lines = [{ label: "Time", value: (plot, time) => (time == null ? "–" : (period > 22 * HOUR ? asDate : asInstant)(time)) }];
+    const lines = [{ label: figure.dataset.time, value: (plot, time) => (time == null ? "–" : (period > 22 * HOUR ? asDate : asInstant)(time)) }];
     if (band) {
       const edge = { paths: stepped, stroke: "rgba(11, 100, 112, 0.25)", width: 0.5, points: { show: false } };
-      const range = (plot, high, line, at) => (at == null || high == null ? "–" : `${asNumber(band.low[at])} to ${withUnit(high)}`);
+      const range = (plot, high, line, at) => (at == null || high == null ? "–" : `${asNumber(band.low[at])} ${FRENCH ? "à" : "to"} ${withUnit(high)}`);
       data.push(closed(band.high, "step"), closed(band.low, "step"));
       lines.push({ ...edge, label: band.label, class: "band-high", value: range }, { ...edge, class: "band-low" });
     }
@@ -119,7 +122,7 @@
           setScale: [
             ({ scales: { x } }) => {
               hint.hidden = x.min > whole.min || x.max < whole.max;
-              reset.hidden = !hint.hidden;
+              for (const button of [reset, ...shifts]) button.hidden = !hint.hidden;
             },
           ],
         },
@@ -127,7 +130,19 @@
       data,
       target,
     );
-    reset.addEventListener("click", () => plot.setScale("x", whole));
+    // A finger or a keyboard can't drag, so buttons zoom and move too.
+    function show(scale, shift) {
+      const { min, max } = plot.scales.x;
+      const width = Math.min(whole.max - whole.min, Math.max(2 * period, (max - min) * scale));
+      const start = Math.max(whole.min, Math.min(whole.max - width, (min + max - width) / 2 + shift * width));
+      plot.setScale("x", { min: start, max: start + width });
+    }
+    zoom.addEventListener("click", () => show(0.5, 0));
+    for (const button of shifts) button.addEventListener("click", () => show(1, Number(button.dataset.shift)));
+    reset.addEventListener("click", () => {
+      plot.setScale("x", whole);
+      zoom.focus();
+    });
     new ResizeObserver(() => target.clientWidth && plot.setSize(size())).observe(target);
   }
 

@@ -15,9 +15,9 @@ for (const zone of document.querySelectorAll(".drop-zone")) {
   input.addEventListener("change", () => {
     const files = [...input.files];
     const names = files.slice(0, 4).map((file) => file.name).join(", ");
-    const more = files.length > 4 ? ` and ${files.length - 4} more` : "";
+    const more = files.length > 4 ? ` (+${files.length - 4})` : "";
     const tooLarge = files.reduce((sum, file) => sum + file.size, 0) > zone.dataset.mostMb * MB;
-    input.setCustomValidity(tooLarge ? `This is over ${zone.dataset.mostMb} MB. Send it in several parts.` : "");
+    input.setCustomValidity(tooLarge ? zone.dataset.tooLarge : "");
     chosen.textContent = input.validity.customError ? input.validationMessage : names + more || invitation;
     zone.classList.toggle("is-filled", files.length > 0);
   });
@@ -38,3 +38,11 @@ document.addEventListener("htmx:beforeSwap", (event) => {
     location.reload();
   }
 });
+
+// A table that scrolls sideways must be reachable by keyboard.
+const scrollers = new ResizeObserver((entries) => {
+  for (const { target } of entries) if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+});
+const watchTables = () => document.querySelectorAll(".table-responsive").forEach((each) => scrollers.observe(each));
+watchTables();
+document.addEventListener("htmx:afterSettle", watchTables);

@@ -17,7 +17,7 @@ from apps.core.models import Actor
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.services import facts
 from apps.core.views import downloads
-from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
+from apps.core.views.lists import ListPage, SentenceColumn, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
 from apps.exchange.models import Message
 from apps.exchange.services import archive
@@ -33,10 +33,10 @@ class RunFilter(django_filters.FilterSet):
 
 class RunTable(tables.Table):
     id = tables.Column("Run")
-    title = tables.Column(linkify=True)
+    title = SentenceColumn(linkify=True)
     created_at = TimeColumn("Started")
     published_at = TimeColumn("Published")
-    state = StatusColumn()
+    state = StatusColumn("State")
 
     class Meta:
         model = Run

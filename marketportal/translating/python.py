@@ -20,6 +20,7 @@ _SILENT_CALLS = re.compile(
 )
 _SILENT_KEYWORDS = {"attrs", "row_attrs", "content_type", "headers", "func", "template", "template_code"}
 _LABEL_KEYWORDS = {"title", "label", "verbose_name", "subtitle", "about", "lead", "empty_label"}
+_LABEL_CALLS = ("add_entry", "Todo", "heading", "Document", "Column")
 _CITATION = re.compile(r"(Gas Code|Balance Manual|Reserve Rules|FSkar|Flow-Based)[0-9., ()]*")
 _NOT_PROSE = re.compile(
     r"\b(SELECT|INSERT|UPDATE|DELETE|WHERE|NULL|JOIN|COPY)\b|</?\w+[ >]|\\[dswb]|\[[0-9a-zA-Z]-|%[YmdH]|\(\?"
@@ -83,7 +84,7 @@ class _Finder:
             case "flag" | "Flagged", [_, ast.Constant(value=str(code)), *_]:
                 yield Found(code.replace("_", " ").capitalize(), hint="The name of a flag")
         for child in (*node.args, *node.keywords):
-            yield from self.visit(child, is_label=name in ("add_entry", "Todo", "heading", "Document"))
+            yield from self.visit(child, is_label=name.endswith(_LABEL_CALLS))
 
     def literal(self, node: ast.expr, is_label: bool) -> Iterator[Found]:
         variants = _variants(node)

@@ -1,10 +1,15 @@
+import html
 from datetime import UTC, datetime
 
+import pytest
+from django.urls import reverse
 from django.utils import translation
 
 from apps.core.models import Email, Level, User
 from apps.core.services import language, notices
 from apps.core.templatetags import portal
+from apps.exchange.models import Message
+from tests.support.parties import as_file
 
 FRENCH_BROWSER = {"Accept-Language": "fr-LU,fr;q=0.9,en;q=0.5"}
 
@@ -54,3 +59,47 @@ def test_a_page_writes_a_decimal_comma_in_french():
     with translation.override("fr"):
         assert portal.eur(-123456) == "-1\u202f234,56"
     assert portal.eur(-123456) == "-1\u202f234.56"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "french"),
+    [
+        ("temperatures.csv", "date,celsius\n2020-10-01,99", "'99' n’est pas compris entre -60 et 60 °C."),
+        ("temperatures.csv", "date\n2020-10-01", "La colonne est manquante. L’en-tête contient 'date'."),
+        (
+            "temperature_202010.csv",
+            "20201001;1",
+            "Les jours du 2 octobre 2020 au 31 octobre 2020 sont manquants.",
+        ),
+        ("temperature_202010.csv", "20201001;1,5", "'1,5' contient une virgule décimale ou un séparateur"),
+        ("parties.csv", "id,name,roles\nX,Y,baker", "'baker' n’est pas gas_clearing, gas_tso,"),
+        (
+            "parameters.csv",
+            "name,valid_from,value\ngas.penalty_p0,2020-01-01,1",
+            "n’existe pas. Vouliez-vous dire",
+        ),
+        ("notes.txt", "Hello", "n’indiquent ce qu’est ce fichier. Nommez une table d’après son type"),
+    ],
+)
+def test_a_verdict_is_stored_in_english_and_read_in_either_language(
+    name, content, french, make_party, client_for
+):
+    client = client_for(make_party("Clearing", "gas_clearing"))
+    shown = client.post(
+        reverse("upload"), {"files": as_file(name, content)}, headers=FRENCH_BROWSER, follow=True
+    )
+    assert french in html.unescape(shown.text)
+    english = Message.objects.get().problems[0]["message"]
+    assert english.isascii() or "°" in english
+    assert english in html.unescape(client.get(shown.request["PATH_INFO"]).text)
+    assert english not in html.unescape(shown.text)
+
+
+def test_an_export_is_the_same_in_french(sample_market, client_for):
+    client = client_for("Clearing")
+    french, english = (
+        b"".join(client.get("/files/?export=csv", headers=each)) for each in (FRENCH_BROWSER, {})
+    )
+    assert french == english
+    assert b"taken" in french
+    assert "Expéditeur" in client.get("/files/", headers=FRENCH_BROWSER).text

@@ -111,6 +111,12 @@ def check_in_a_browser(page, url):
         ]
         assert not grave, path
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+    page.goto(f"{url}/transparency/fskar-prices/")
+    expect(page.get_by_role("button", name="Later")).to_be_hidden()
+    page.get_by_role("button", name="Zoom in").press("Enter")
+    page.get_by_role("button", name="Later").press("Enter")
+    page.get_by_role("button", name="Show all").press("Enter")
+    expect(page.get_by_role("button", name="Later")).to_be_hidden()
     page.goto(f"{url}/transparency/")
     page.get_by_role("link", name="Gas suppliers").first.press("Enter")
     page.get_by_label("Search").fill("quartz")

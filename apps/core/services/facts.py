@@ -61,7 +61,13 @@ class Counts:
     unchanged: int = 0
 
     def __str__(self) -> str:
-        parts = [f"{number:,} {what}" for what, number in vars(self).items() if number]
+        said = (
+            f"{self.added:,} added",
+            f"{self.corrected:,} corrected",
+            f"{self.withdrawn:,} withdrawn",
+            f"{self.unchanged:,} unchanged",
+        )
+        parts = [part for part in said if not part.startswith("0")]
         return f"rows: {', '.join(parts)}" if parts else "no rows"
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from django import forms, template
+from django.conf import settings
 from django.http import QueryDict
 from django.utils.html import format_html
 
@@ -53,7 +54,7 @@ def eur(cents: int | None) -> str:
 
 @register.filter
 def percent(value: int) -> str:
-    return amounts.percent(value)
+    return amounts.percent(value).replace(".", "," if language.is_french() else ".")
 
 
 @register.filter
@@ -69,6 +70,11 @@ def when(moment: datetime | None) -> str:
 @register.filter
 def role_names(roles: Iterable[str]) -> str:
     return ", ".join(language.say(Role(role).label) for role in roles)
+
+
+@register.simple_tag
+def operator_name() -> str:
+    return settings.OPERATOR_NAME
 
 
 @register.simple_tag

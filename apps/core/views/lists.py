@@ -41,7 +41,14 @@ class ListPage(tables.SingleTableMixin, FilterView):
         return self.rows(actor_of(self.request))
 
     def get_table_kwargs(self) -> dict[str, Any]:
-        return {"empty_text": "Nothing matches." if self.filterset.form.has_changed() else self.when_empty}
+        text = "Nothing matches." if self.filterset.form.has_changed() else self.when_empty
+        return {"empty_text": language.say(text)}
+
+    def get_table(self, **kwargs: Any) -> tables.Table:
+        table = super().get_table(**kwargs)
+        for column in table.columns:
+            column.column.verbose_name = language.say(column.verbose_name)
+        return table
 
     def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponseBase:
         if extension := self.request.GET.get("export"):

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import pyarrow as pa
 
 from apps.core.rules import amounts, sheets
-from apps.core.rules.words import listed, quoted
+from apps.core.rules.words import listed, quoted, term
 from apps.exchange.rules import spelling
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.text import simplified
@@ -48,7 +48,7 @@ class Text(Field):
         return sheets.guard(" ".join(value.split()))
 
     def describe(self) -> str:
-        return "text"
+        return term("text")
 
 
 @dataclass(frozen=True)
@@ -124,9 +124,8 @@ class Number(Field):
         readings = self._strict(text) if style.strict else self._lenient(text, style)
         possible = [value for value in readings if self.low <= value <= self.high]
         if not possible:
-            raise ValueError(
-                f"{quoted(text)} is not between {self.low} and {self.high} {self.unit}".strip() + "."
-            )
+            limit = f"{self.high} {self.unit}".strip()
+            raise ValueError(f"{quoted(text)} is not between {self.low} and {limit}.")
         if len(possible) > 1:
             raise ValueError(
                 f"{quoted(text)} could be {possible[0]} or {possible[1]}, and the file's other numbers don't "
@@ -136,8 +135,9 @@ class Number(Field):
         whole = exact.to_integral_value(ROUND_HALF_UP)
         noise = 0 if style.strict else Decimal("1e-4")  # a spreadsheet's 0.30000000000000004
         if not self.rounded and abs(exact - whole) > noise:
-            fault = f"has more than {self.places} decimals" if self.places else "is not a whole number"
-            raise ValueError(f"{quoted(text)} {fault}.")
+            if self.places:
+                raise ValueError(f"{quoted(text)} has more than {self.places} decimals.")
+            raise ValueError(f"{quoted(text)} is not a whole number.")
         return int(whole)
 
     def _lenient(self, text: str, style: Style) -> list[Decimal]:
@@ -151,12 +151,16 @@ class Number(Field):
         if re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", text):
             return [Decimal(text)]
         if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", text):
-            cause = "has a decimal comma or a thousands separator. The decimal mark is a point"
-        elif spelling.number_readings(text, Style()) and re.search(r"[0-9][.,'’\s][0-9]{3}\b", text):
-            cause = "has a thousands separator. A number has digits and a decimal point only"
-        else:
-            cause = "is not a number. Write it like 1234.5"
-        raise ValueError(f"{quoted(text)} {cause} (Gas Code 6.2.1).")
+            raise ValueError(
+                f"{quoted(text)} has a decimal comma or a thousands separator. "
+                "The decimal mark is a point (Gas Code 6.2.1)."
+            )
+        if spelling.number_readings(text, Style()) and re.search(r"[0-9][.,'’\s][0-9]{3}\b", text):
+            raise ValueError(
+                f"{quoted(text)} has a thousands separator. "
+                "A number has digits and a decimal point only (Gas Code 6.2.1)."
+            )
+        raise ValueError(f"{quoted(text)} is not a number. Write it like 1234.5 (Gas Code 6.2.1).")
 
     def write(self, value: int) -> str:
         shown = self.places if self.written_places is None else self.written_places

@@ -13,7 +13,7 @@ import numpy as np
 
 from apps.core.rules import calendar
 from apps.core.rules.amounts import Ints
-from apps.core.rules.words import count, listed
+from apps.core.rules.words import count, listed, term
 from apps.exchange.rules import fields, limits, text
 from apps.exchange.rules.problems import Findings, Refused, refusal, too_large
 from apps.exchange.rules.spelling import Style
@@ -21,7 +21,7 @@ from apps.exchange.rules.tables import Reference
 
 STRICT = Style(strict=True)
 Known = dict[tuple[str, str], Any]  # what each text of a column has been read as: most of them repeat
-_OTHER_SEPARATORS = {",": "commas", "\t": "tabs", "|": "vertical bars"}
+_OTHER_SEPARATORS = {",": term("commas"), "\t": term("tabs"), "|": "vertical bars"}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from apps.core.rules import calendar, gasdays
 from apps.core.rules.calendar import day_name
-from apps.core.rules.words import listed, quoted
+from apps.core.rules.words import quoted
 from apps.exchange.rules import fields
 from apps.exchange.rules.messages import Content, Item, Record, month_of
 from apps.exchange.rules.problems import Findings
@@ -106,19 +106,21 @@ def _report_gaps(
     line = content.rows[0].line if content.rows else content.header.line + 1
     for present, group in groupby(slots, key=seen.__contains__):
         stretch = list(group)
-        (first_day, first_hour), (last_day, last_hour) = stretch[0], stretch[-1]
         if present:
             line = seen[stretch[-1]].line + 1
-        elif not first_hour:
-            span = "is" if first_day == last_day else f"to {day_name(last_day)} are"
-            report(line, f"{day_name(first_day)} {span} missing.")
-        elif first_day == last_day:
-            hours = [hour for _, hour in stretch]
-            span = listed(hours) if len(hours) < 3 else f"{first_hour} to {last_hour}"
-            gap = f"hour {span} is" if len(hours) == 1 else f"hours {span} are"
-            report(
-                line, f"{day_name(first_day)} has {gasdays.hours_in(first_day)} gas hours, and {gap} missing."
-            )
         else:
-            span = f"hour {first_hour} of {day_name(first_day)} to hour {last_hour} of {day_name(last_day)}"
-            report(line, f"The rows from {span} are missing.")
+            report(line, _gap(stretch))
+
+
+def _gap(stretch: list[Slot]) -> str:
+    (first_day, first_hour), (last_day, last_hour) = stretch[0], stretch[-1]
+    first, last, length = day_name(first_day), day_name(last_day), gasdays.hours_in(first_day)
+    if not first_hour:
+        return f"{first} is missing." if first == last else f"{first} to {last} are missing."
+    if first != last:
+        return f"The rows from hour {first_hour} of {first} to hour {last_hour} of {last} are missing."
+    if len(stretch) == 1:
+        return f"{first} has {length} gas hours, and hour {first_hour} is missing."
+    if len(stretch) == 2:
+        return f"{first} has {length} gas hours, and hours {first_hour} and {last_hour} are missing."
+    return f"{first} has {length} gas hours, and hours {first_hour} to {last_hour} are missing."

@@ -25,7 +25,7 @@ _DAY_NAME_YEAR = re.compile(
 _NAME_DAY_YEAR = re.compile(
     r"(?P<month>[^\W\d]+)\.?\s+(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?,?\s+(?P<year>[0-9]{4})"
 )
-_MONTHS = (
+_MONTHS = (  # not translated
     [name.lower() for name in MONTH_NAMES],
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre".split(),  # noqa: SIM905
     "januar februar marz april mai juni juli august september oktober november dezember".split(),  # noqa: SIM905

@@ -59,18 +59,19 @@ class MessageKind(Kind):
 
     def _check_names(self, content: Content, receipt: Receipt) -> None:
         """A name and a header that disagree mean a copied file that was only half edited."""
-        stated = {
-            "The file is named": receipt.name,
-            "The Message ID is": content.header.values.get("message_id", ""),
-        }
-        for what, name in stated.items():
+        for name in (receipt.name, content.header.values.get("message_id", "")):
             if match := self.layout.name_pattern.fullmatch(name):
                 # The day in a name is when the file was made, which need not be when it was sent.
                 ours = receipt.subject
                 if made := match.groupdict().get("sent_on"):
                     ours = ours.replace(f"_{content['sent_on']:%Y%m%d}", f"_{made}")
                 if ours.lower() != name.lower():
-                    message = f"{what} {quoted(name, 120)}, but its content is that of {receipt.subject}."
+                    stated = quoted(name, 120)
+                    message = (
+                        f"The file is named {stated}, but its content is that of {receipt.subject}."
+                        if name == receipt.name
+                        else f"The Message ID is {stated}, but its content is that of {receipt.subject}."
+                    )
                     receipt.findings.add(content.header.line, self._differing(match, content), message)
                     return
 

@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.template.loader import render_to_string
+from django.utils.translation import pgettext_lazy
 
 from apps.core.models import Actor
 from apps.core.views import downloads
@@ -14,19 +15,21 @@ from apps.core.views.middleware import actor_of
 from apps.exchange.models import Message, Status
 from apps.exchange.services import archive
 
+FROM, TO = pgettext_lazy("sender", "From"), pgettext_lazy("receiver", "To")
+
 
 class MessageFilter(django_filters.FilterSet):
     name = django_filters.CharFilter(lookup_expr="icontains", label="Name")
     kind = django_filters.CharFilter(lookup_expr="iexact", label="Kind")
-    sender = django_filters.CharFilter("sender__id", lookup_expr="iexact", label="From")
-    receiver = django_filters.CharFilter("receiver__id", lookup_expr="iexact", label="To")
+    sender = django_filters.CharFilter("sender__id", lookup_expr="iexact", label=FROM)
+    receiver = django_filters.CharFilter("receiver__id", lookup_expr="iexact", label=TO)
     status = django_filters.ChoiceFilter(choices=Status.choices, empty_label="Any")
 
 
 class MessageTable(tables.Table):
     name = tables.Column(linkify=True, attrs={"td": {"class": "file-name"}})
-    sender_id = tables.Column("From")
-    receiver_id = tables.Column("To")
+    sender_id = tables.Column(FROM)
+    receiver_id = tables.Column(TO)
     at = TimeColumn("Time", attrs={"td": {"class": "text-nowrap"}})
     status = StatusColumn()
 

@@ -153,6 +153,7 @@ def _balance(names: tuple[str, ...]) -> dict[date, dict[str, Figure]]:
 
     for row in DailyImbalance.objects.current():
         overlay(row, price=row.price, wh=row.di, di_cents=row.di_cents)
+    hours: Any
     for hours in HourlyImbalance.objects.current() if "hi_cents" in names else ():
         overlay(hours, hi_cents=GasMonth(hours.month).by_day(hours.hi_cents), ci_cents=hours.ci_cents)
     return days

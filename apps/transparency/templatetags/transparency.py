@@ -18,7 +18,6 @@ def site() -> dict[str, Any]:
     """What every public page shows. A notice that has no French is shown in English."""
     french = settings.OPERATOR_NOTICES_FR if language.is_french() else {}
     return {
-        "name": settings.OPERATOR_NAME,
         "topics": [topic for topic in Topic if any(each.topic is topic for each in reading.public())],
         **{name: french.get(name) or text for name, text in settings.OPERATOR_NOTICES.items()},
     }
