@@ -69,4 +69,5 @@ def test_a_chart_shows_luxembourg_time_zooms_and_fits_a_phone(page, visit, run):
 
 def test_the_api_reference_needs_no_other_host(page, live_server):
     page.goto(f"{live_server.url}/api/docs/")
+    page.get_by_placeholder("Filter by tag").fill("messages")  # the page draws only the routes in view
     expect(page.locator("[data-path='/api/v1/messages/']").first).to_be_visible()
