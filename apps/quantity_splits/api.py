@@ -48,7 +48,7 @@ class TradeSerializer(serializers.Serializer):
         return [at + 1 for at in trade.differing_days]
 
 
-class CoverSerializer(serializers.Serializer):
+class ModulationCoverSerializer(serializers.Serializer):
     buyer = serializers.CharField()
     covered_percent = serializers.SerializerMethodField()
     default_supplier = serializers.CharField(source="default", allow_null=True)
@@ -62,7 +62,7 @@ class TradesSerializer(serializers.Serializer):
     final_deadline = serializers.DateField(source="timetable.final")
     closes = serializers.DateTimeField(source="timetable.closes")
     trades = TradeSerializer(many=True)
-    modulation = CoverSerializer(many=True, source="covers")
+    modulation = ModulationCoverSerializer(many=True, source="covers")
 
 
 class SlotSerializer(serializers.Serializer):

@@ -45,7 +45,7 @@ class HourColumn(TimeColumn):
         return hours.label(value, with_day=True)
 
 
-class DayFilter(django_filters.Filter):
+class DayFilter(django_filters.DateFilter):
     field_class = DayField
 
     def filter(self, rows: QuerySet, value: Any) -> QuerySet:
