@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django import forms
 from django.contrib.auth.models import AnonymousUser
 from django.utils import timezone, translation
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -95,6 +96,20 @@ class ProblemSerializer(serializers.Serializer):
 
 class ErrorsSerializer(serializers.Serializer):
     errors = ProblemSerializer(many=True)  # type: ignore[assignment]
+
+
+def given(shape: type[serializers.Serializer], request: Request) -> Any:
+    """A request's body, checked. What is wrong with it is answered with 400."""
+    body = shape(data=request.data)
+    body.is_valid(raise_exception=True)
+    return body.validated_data
+
+
+def cleaned(form: forms.Form) -> dict[str, Any]:
+    """The same for data that a page's form checks."""
+    if not form.is_valid():
+        raise serializers.ValidationError({name: list(map(str, said)) for name, said in form.errors.items()})
+    return form.cleaned_data
 
 
 def errors(status: int, message: str, field: str | None = None) -> Response:

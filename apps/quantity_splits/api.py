@@ -93,19 +93,12 @@ class TradeDecisionSerializer(TermsSerializer, TradeReasonSerializer):
     pass
 
 
-def _given(kind: type[serializers.Serializer], request: Request) -> Any:
-    given = kind(data=request.data)
-    given.is_valid(raise_exception=True)
-    return given.validated_data
-
-
 def _grid(month: GasMonth, given: Any, complete: bool) -> GridForm:
     if len(given["daily_kwh"]) != len(month.days):
         raise serializers.ValidationError({"daily_kwh": f"{month} has {len(month.days)} days."})
     data = {day_field(day): text or "" for day, text in zip(month.days, given["daily_kwh"], strict=True)}
     form = GridForm(month, data | {"percent": given["percent"] or ""}, complete=complete, mark=".")
-    if not form.is_valid():
-        raise serializers.ValidationError({name: list(errors) for name, errors in form.errors.items()})
+    api.cleaned(form)
     return form
 
 
@@ -148,7 +141,7 @@ class OwnForm(SlotView):
     @extend_schema(request=FormInputSerializer, responses=ANSWERS)
     def put(self, request: Request, **address: Any) -> Response:
         """Saves a draft."""
-        by, given = api.actor(request), _given(FormInputSerializer, request)
+        by, given = api.actor(request), api.given(FormInputSerializer, request)
         slot = pages.slot_for(by, **address)
         form = _grid(slot.month, given, complete=False)
         editing.save_draft(
@@ -160,7 +153,7 @@ class OwnForm(SlotView):
     def post(self, request: Request, **address: Any) -> Response:
         """Submits the form."""
         by = api.actor(request)
-        slot, given = pages.slot_for(by, **address), _given(FormInputSerializer, request)
+        slot, given = pages.slot_for(by, **address), api.given(FormInputSerializer, request)
         terms = _grid(slot.month, given, complete=True).declaration
         return _state(slot, editing.submit(slot, terms, given["version"], by=by, at=timezone.now()))
 
@@ -170,7 +163,7 @@ class Adoption(SlotView):
     def post(self, request: Request, **address: Any) -> Response:
         """Submits the counterpart's figures as this party's own."""
         by = api.actor(request)
-        slot, given = pages.slot_for(by, **address), _given(AdoptionSerializer, request)
+        slot, given = pages.slot_for(by, **address), api.given(AdoptionSerializer, request)
         return _state(
             slot, editing.adopt(slot, given["counterpart_form"], given["version"], by=by, at=timezone.now())
         )
@@ -192,7 +185,7 @@ class TradeDecision(APIView):
     def _decide(self, request: Request, month: date, seller: str, buyer: str, withdrawing: bool) -> Response:
         by, pair = api.actor(request), (pages.supplier(seller), pages.supplier(buyer))
         by.require(Level.APPROVER, "decide a trade", Role.GAS_CLEARING)
-        given = _given(TradeReasonSerializer if withdrawing else TradeDecisionSerializer, request)
+        given = api.given(TradeReasonSerializer if withdrawing else TradeDecisionSerializer, request)
         terms = None if withdrawing else _grid(GasMonth(month), given, complete=True).declaration
         editing.decide(GasMonth(month), *pair, terms, given["reason"], by=by, at=timezone.now())
         return Response(TradeSerializer(pages.overview_for(by, month).trade(*pair)).data)

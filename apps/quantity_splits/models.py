@@ -37,7 +37,7 @@ class TradeFact(GasFact):
 
     @property
     def declaration(self) -> Declaration:
-        return Declaration(self.daily_wh, self.percent)  # type: ignore[arg-type]
+        return Declaration(self.daily_wh, self.percent)
 
 
 class Form(TradeFact, Monthly):

@@ -134,3 +134,16 @@ class Flag(Result):
     @property
     def label(self) -> str:
         return self.flag.replace("_", " ").capitalize()
+
+
+class Part(models.Model):
+    """A piece of a large run that any worker may calculate. It is deleted when the run ends."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="+")
+    function = models.CharField(max_length=60)
+    position = models.PositiveIntegerField()
+    argument = models.JSONField()
+    result = models.BinaryField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "function", "position"], name="part_once")]

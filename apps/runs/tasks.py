@@ -5,13 +5,18 @@ from celery import shared_task
 
 from apps.core.services import background
 from apps.runs.models import Run
-from apps.runs.services import running
+from apps.runs.services import parts, running
 
 
 @shared_task(name="runs.calculate")
 def calculate(run_id: int) -> None:
     if Run.objects.filter(id=run_id).exists():
         running.calculate(run_id)
+
+
+@shared_task(name="runs.calculate_part")
+def calculate_part(part_id: int) -> None:
+    parts.calculate(part_id)
 
 
 @background.duty

@@ -1,8 +1,5 @@
 """Disputes over the API."""
 
-from typing import Any
-
-from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -46,18 +43,6 @@ class DisputeAnswerSerializer(serializers.Serializer):
     text = serializers.CharField()
 
 
-def _given(kind: type[serializers.Serializer], request: Request) -> Any:
-    given = kind(data=request.data)
-    given.is_valid(raise_exception=True)
-    return given.validated_data
-
-
-def _cleaned(form: forms.Form) -> dict[str, Any]:
-    if not form.is_valid():
-        raise serializers.ValidationError({name: list(errors) for name, errors in form.errors.items()})
-    return form.cleaned_data
-
-
 class DisputeView(generics.GenericAPIView):
     queryset = Dispute.objects.none()
     serializer_class = DisputeSerializer
@@ -74,10 +59,10 @@ class Disputes(DisputeView, generics.ListAPIView):
     @extend_schema(request=ObjectionSerializer, responses={201: DisputeSerializer, 400: api.ErrorsSerializer})
     def post(self, request: Request) -> Response:
         """Disputes a line of a statement."""
-        by, given = api.actor(request), _given(ObjectionSerializer, request)
+        by, given = api.actor(request), api.given(ObjectionSerializer, request)
         statement = get_object_or_404(statements.visible(by), pk=given["statement"])
         dispute = disputes.raise_dispute(
-            statement, **_cleaned(pages.DisputeForm(statement, given)), by=by, at=timezone.now()
+            statement, **api.cleaned(pages.DisputeForm(statement, given)), by=by, at=timezone.now()
         )
         return Response(DisputeSerializer(dispute).data, status=201)
 
@@ -94,7 +79,7 @@ class DisputeDetail(DisputeView, generics.RetrieveAPIView):
         """The Clearing answers it."""
         by, dispute = api.actor(request), self.get_object()
         by.require(Level.APPROVER, "answer a dispute", Role.GAS_CLEARING)
-        answer = _cleaned(pages.AnswerForm(_given(DisputeAnswerSerializer, request)))
+        answer = api.cleaned(pages.AnswerForm(api.given(DisputeAnswerSerializer, request)))
         return Response(
             DisputeSerializer(disputes.answer(dispute.id, **answer, by=by, at=timezone.now())).data
         )

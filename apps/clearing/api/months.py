@@ -83,9 +83,8 @@ class Months(APIView):
     @extend_schema(request=OpeningSerializer, responses={200: GasMonthsSerializer, 400: api.ErrorsSerializer})
     def post(self, request: Request) -> Response:
         """Opens a month whose list of suppliers has not come, so that the scheduler watches it."""
-        given = OpeningSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        board.open_month(given.validated_data["month"], by=api.actor(request), at=timezone.now())
+        given = api.given(OpeningSerializer, request)
+        board.open_month(given["month"], by=api.actor(request), at=timezone.now())
         return self.get(request)
 
 
@@ -100,10 +99,10 @@ class Waivers(APIView):
     @extend_schema(request=WaiverSerializer, responses={200: GasBoardSerializer, 400: api.ErrorsSerializer})
     def post(self, request: Request, month: date, stage: int) -> Response:
         """Waives a penalty for lateness."""
-        by, given = api.actor(request), WaiverSerializer(data=request.data)
+        by = api.actor(request)
         by.require(Level.APPROVER, "waive a penalty", Role.GAS_CLEARING)
-        given.is_valid(raise_exception=True)
-        board.waive(pages.board_for(by, month, stage).stage, **given.validated_data, by=by, at=timezone.now())
+        given = api.given(WaiverSerializer, request)
+        board.waive(pages.board_for(by, month, stage).stage, **given, by=by, at=timezone.now())
         return Response(GasBoardSerializer(pages.board_for(by, month, stage)).data)
 
 

@@ -7,13 +7,13 @@ from apps.clearing.demo.months import Month
 from apps.clearing.demo.register import CLEARING, GRT, NETWORKS, SUPPLIERS, File, Register
 from apps.clearing.jobs import GAS
 from apps.clearing.rules.stages import Stage
-from apps.clearing.services import allocating
-from apps.core.models import OPERATOR
+from apps.clearing.services import allocating, disputes, statements
+from apps.core.models import OPERATOR, Actor, Level
 from apps.core.rules import calendar, gasdays
 from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import PortalError
 from apps.core.rules.gasdays import GasMonth
-from apps.core.services import demo, facts
+from apps.core.services import demo, facts, parties
 from apps.exchange.rules.uploads import Upload
 from apps.exchange.services import intake
 from apps.metering.services.snapshot import Snapshot
@@ -43,6 +43,12 @@ def _clear(stage: Stage) -> None:
     running.publish(run.id, by=OPERATOR, at=at + gasdays.HOUR)
 
 
+def _dispute(at: datetime) -> None:
+    by = Actor(parties.find("MINETTE"), level=Level.EDITOR)
+    grounds = "Invented example: a customer's plant was down for a week, and its curve doesn't show it."
+    disputes.raise_dispute(statements.binding(by)[0], "ci_cents", None, grounds, by=by, at=at)
+
+
 @demo.builder
 def build(at: datetime, progress: Callable[[str], None]) -> None:
     # The last day's gas is still flowing before 06:00 on the first of a month.
@@ -66,5 +72,6 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
             again = Month(register, now.plus(-4), at, stage=3)
             load([*again.measurements(), *again.balance(nominated[-4])], at)
             _clear(Stage(again.month, 3))
+    _dispute(at)
     load(Month(register, now, at).before_the_month(), at)
     load(Month(register, now.plus(1), at).before_the_month(disagreeing=True), at)

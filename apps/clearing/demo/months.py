@@ -54,6 +54,7 @@ class Month:
         day: int,
         rows: Iterable[Sequence[Any]],
         offset: int | None = None,
+        /,
         **header: Any,
     ) -> File:
         sent_in = self.month.plus(self.stage if offset is None else offset).first

@@ -59,7 +59,7 @@ class GasJob(Job):
         stage, arguments = published.stage_of(run), run.arguments
         snapshot = Snapshot(stage.month, run.revision)
         zone = Zone(snapshot)
-        allocated = allocating.allocate(zone, stage, progress)
+        allocated = allocating.allocate(zone, stage, progress, run)
         progress(75, "Splitting the penalties")
         settled = settling.settle(snapshot, allocated)
         progress(80, "Checking the deadlines")

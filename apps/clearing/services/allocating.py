@@ -14,6 +14,7 @@ from apps.metering.services import loads
 from apps.metering.services.zone import Pair, Zone
 from apps.profiling.services import profiled
 from apps.quantity_splits.services import month as splits
+from apps.runs.models import Run
 from apps.runs.services.registry import Progress
 
 
@@ -24,14 +25,14 @@ class Allocated:
     primary: list[str]
 
 
-def allocate(zone: Zone, stage: Stage, progress: Progress) -> Allocated:
+def allocate(zone: Zone, stage: Stage, progress: Progress, run: Run | None = None) -> Allocated:
     """What keeps it from being done is left in the snapshot's `lacking`."""
     snapshot = zone.snapshot
     primary, secondary = splits.suppliers(snapshot)
     accounts: dict[str, Account] = defaultdict(lambda: Account(zone.month))
     progress(5, "Reading the curves")
     regulated = _book_biogas(zone, accounts)
-    curves = _supplier_curves(zone, stage, regulated, progress)
+    curves = _supplier_curves(zone, stage, regulated, progress, run)
     for (network, supplier), wh in curves.items():
         if wh.any() or supplier in primary + secondary:
             accounts[supplier].book(Term.NETWORK, network, wh)
@@ -59,7 +60,8 @@ def allocate(zone: Zone, stage: Stage, progress: Progress) -> Allocated:
 
 def _book_biogas(zone: Zone, accounts: dict[str, Account]) -> dict[str, Ints]:
     """Takes each regulated injection off its holders' load, and gives each network's sum."""
-    month, injections = zone.month, defaultdict(zone.month.zeros)
+    month = zone.month
+    injections: dict[str, Ints] = defaultdict(month.zeros)
     for point in zone.regulated:
         injected = -loads.point_load(zone, point)
         injections[point.network] += injected
@@ -84,7 +86,7 @@ def _book_biogas(zone: Zone, accounts: dict[str, Account]) -> dict[str, Ints]:
 
 
 def _supplier_curves(
-    zone: Zone, stage: Stage, regulated: dict[str, Ints], progress: Progress
+    zone: Zone, stage: Stage, regulated: dict[str, Ints], progress: Progress, run: Run | None
 ) -> dict[Pair, Ints]:
     historical = set(zone.historical.items())
     network_loads, inflow = loads.network_loads(zone), loads.transfers(zone)
@@ -92,7 +94,10 @@ def _supplier_curves(
     curves |= {pair: loads.sent_curve(zone, pair) for pair in sorted((zone.sent | zone.awaited) - historical)}
     if zone.calculated:
         sums = profiled.loads(
-            zone, stage.readings_before, lambda done: progress(10 + int(60 * done), "Profiling the points")
+            zone,
+            stage.readings_before,
+            lambda done: progress(10 + int(60 * done), "Profiling the points"),
+            run,
         )
         curves |= {pair: curves[pair] + wh for pair, wh in sums.items()}
     for network, supplier in zone.historical.items():

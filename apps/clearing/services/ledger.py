@@ -183,6 +183,11 @@ class Ledger:
         """The hours or days for which the zone is fined, with the numbers of the split."""
         own, zone = self.own, self.zone
         columns = self._hour() if name == "hi" else [self._day()]
+        columns.append(
+            Column(
+                "split_by", _("Split by"), [money.Basis(each).name.lower() for each in zone[f"{name}_basis"]]
+            )
+        )
         if name != "ci":
             columns.append(_kwh(name, _("Imbalance"), own[name], False))
         tolerance = own[f"{name}_tolerance"]
@@ -194,9 +199,6 @@ class Ledger:
                 False,
             ),
             _eur("zone_penalty", _("Zone's penalty"), zone[f"{name}_cents"]),
-            Column(
-                "split_by", _("Split by"), [money.Basis(each).name.lower() for each in zone[f"{name}_basis"]]
-            ),
             _kwh("weight", _("Your weight"), own[f"{name}_weight"], False),
         ]
         if f"{name}_weights" in zone:

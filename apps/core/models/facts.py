@@ -27,6 +27,10 @@ def one_version(name: str, *key: str) -> models.UniqueConstraint:
 class SeriesField(models.BinaryField):
     """An array of int64, packed little-endian."""
 
+    # What django-stubs takes for the attribute's type.
+    _pyi_private_set_type: Any
+    _pyi_private_get_type: np.ndarray  # type: ignore[assignment]
+
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> np.ndarray | None:
         return None if value is None else np.frombuffer(value, dtype="<i8").astype(np.int64)
 

@@ -35,15 +35,14 @@ class Snapshot:
     def flag(self, subject: str, flag: str, detail: str, *audience: str) -> None:
         self.flags.append(Flagged(subject, flag, detail, tuple(sorted(set(audience)))))
 
-    def monthly(self, model: type[M], offset: int = 0, **key: Any) -> M | None:
+    def monthly(self, model: type[M], offset: int = 0, /, **key: Any) -> M | None:
         return self.facts(model).filter(month=self.month.plus(offset).first, **key).first()
 
     def curve(
-        self, model: type[Monthly], file: str, concerned: list[str], *, owner: str = "", **key: Any
+        self, model: type[Any], file: str, concerned: list[str], *, owner: str = "", **key: Any
     ) -> Ints:
         """The month's curve, or else that of M-1 (Gas Code 3.4.2), or else a line in `lacking`."""
         owners = [owner] if owner else []
-        row: Any
         if row := self.monthly(model, **key):
             return self.use(row, *owners).wh
         if row := self.monthly(model, -1, **key):

@@ -1,9 +1,11 @@
 """Adds up profiled points: one K per point and period, summed per day before any hour is expanded."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +58,7 @@ class Gaps:
     temperatures: set[date] = field(default_factory=set)
     matrices: dict[str, date] = field(default_factory=dict)
     without_estimate: set[int] = field(default_factory=set)
-    estimated: dict[int, int] = field(default_factory=dict)  # how many points, per owner
+    estimated: Counter[int] = field(default_factory=Counter)  # how many points, per owner
     without_norm: set[tuple[int, int]] = field(default_factory=set)
 
 
@@ -95,8 +97,7 @@ class Sums:
                 for name, share in keys.components(PROFILES[code], terms.heating_share).items():
                     self._add(terms, name, share, part, chosen, np.flatnonzero(profiles == code))
         owners, counts = np.unique(np.unique(np.concatenate(estimated)) % periods.DAYS, return_counts=True)
-        for owner, number in zip(owners.tolist(), counts.tolist(), strict=True):
-            self.gaps.estimated[owner] = self.gaps.estimated.get(owner, 0) + number
+        self.gaps.estimated.update(dict(zip(owners.tolist(), counts.tolist(), strict=True)))
 
     def _add(
         self, terms: Terms, name: str, share: float, part: Stretches, chosen: periods.Periods, at: Ints
@@ -124,6 +125,30 @@ class Sums:
         covered = (days >= (shapes // size % size)[:, None]) & (days < (shapes % size)[:, None])
         totals = np.bincount(shape, weights=k)[:, None] * covered
         np.add.at(self.factors[keys.WITH_MATRIX.index(name)], shapes // size**2, totals)
+
+    def as_plain(self) -> dict[str, Any]:
+        """What has been added, for JSON, which keeps every bit of a float."""
+        gaps = self.gaps
+        return {
+            "factors": self.factors.tolist(),
+            "temperatures": sorted(day.toordinal() for day in gaps.temperatures),
+            "matrices": {name: day.toordinal() for name, day in gaps.matrices.items()},
+            "without_estimate": sorted(gaps.without_estimate),
+            "estimated": sorted(gaps.estimated.items()),
+            "without_norm": sorted(gaps.without_norm),
+        }
+
+    def absorb(self, other: Mapping[str, Any]) -> None:
+        """Adds another slice's `as_plain`."""
+        gaps = self.gaps
+        self.factors += np.array(other["factors"])
+        gaps.temperatures.update(map(date.fromordinal, other["temperatures"]))
+        gaps.matrices = {
+            name: date.fromordinal(day) for name, day in other["matrices"].items()
+        } | gaps.matrices
+        gaps.without_estimate.update(other["without_estimate"])
+        gaps.estimated.update(dict(other["estimated"]))
+        gaps.without_norm.update((point, owner) for point, owner in other["without_norm"])
 
     def curves(self) -> Ints:
         """Each owner's hours, rounded to the Wh once."""

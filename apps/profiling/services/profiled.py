@@ -1,15 +1,18 @@
 """Reads the register in slices, and sums each supplier's profiled points on each network."""
 
+import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 
 from apps.core.rules import calendar
 from apps.core.rules.amounts import Ints
+from apps.core.rules.gasdays import GasMonth
 from apps.core.rules.words import count, listed
 from apps.core.services import bulk
 from apps.metering.models import Point, PointDetails, Reading, Supply
@@ -20,9 +23,11 @@ from apps.profiling import parameters
 from apps.profiling.models import PointProfile, ProfileRow, Temperature
 from apps.profiling.rules import keys, periods
 from apps.profiling.rules.sums import Gaps, Points, Sums, Terms
+from apps.runs.models import Run
+from apps.runs.services import parts
 
 # Fixed, because the order of a sum of floats decides its last bit.
-SLICE_POINTS = 250_000
+SLICE_POINTS = 100_000
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -51,21 +56,41 @@ def terms(snapshot: Snapshot) -> Callable[[date], Terms]:
     return on
 
 
-def loads(zone: Zone, received_before: date, progress: Callable[[float], None]) -> dict[Pair, Ints]:
+def loads(
+    zone: Zone, received_before: date, progress: Callable[[float], None], run: Run | None = None
+) -> dict[Pair, Ints]:
     snapshot = zone.snapshot
+    ids = snapshot.facts(PointDetails).aggregate(first=Min("point"), last=Max("point"))
+    shared = {
+        "month": zone.month.first.isoformat(),
+        "revision": snapshot.revision,
+        "pairs": zone.calculated,
+        "received_before": received_before.isoformat(),
+    }
+    slices = [
+        shared | {"ids": [start, start + SLICE_POINTS]}
+        for start in range(ids["first"], ids["last"] + 1, SLICE_POINTS)
+    ]
     sums = Sums(zone.month, len(zone.calculated), temperatures(snapshot), terms(snapshot))
-    for done, ids in _slices(snapshot):
-        progress(done)
-        sums.add(_read(zone, ids, received_before))
+    for result in parts.gather(run, sum_slice, slices, progress):
+        found = json.loads(result)
+        sums.absorb(found["sums"])
+        snapshot.sources.update(found["sources"])
+        snapshot.lacking += found["lacking"]
     curves = dict(zip(zone.calculated, sums.curves(), strict=True))
     _report(zone, sums.gaps)
     return curves
 
 
-def _slices(snapshot: Snapshot) -> Iterator[tuple[float, Q]]:
-    last = snapshot.facts(PointDetails).aggregate(last=Max("point"))["last"] or 0
-    for start in range(0, last + 1, SLICE_POINTS):
-        yield start / (last + 1), Q(point__gte=start, point__lt=start + SLICE_POINTS)
+@parts.piece
+def sum_slice(order: dict[str, Any]) -> bytes:
+    snapshot = Snapshot(GasMonth(date.fromisoformat(order["month"])), order["revision"])
+    pairs = [(network, supplier) for network, supplier in order["pairs"]]
+    ids = Q(point__gte=order["ids"][0], point__lt=order["ids"][1])
+    sums = Sums(snapshot.month, len(pairs), temperatures(snapshot), terms(snapshot))
+    sums.add(_read(snapshot, pairs, ids, date.fromisoformat(order["received_before"])))
+    found = {"sums": sums.as_plain(), "sources": sorted(snapshot.sources), "lacking": snapshot.lacking}
+    return json.dumps(found).encode()
 
 
 def _ints(values: pd.Series, missing: int = 0) -> Ints:
@@ -80,8 +105,8 @@ def _profiles(values: pd.Series) -> Ints:
     return pd.Index(PROFILES).get_indexer(values).astype(np.int64)
 
 
-def _read(zone: Zone, ids: Q, received_before: date) -> Points:
-    snapshot, month = zone.snapshot, zone.month
+def _read(snapshot: Snapshot, calculated: list[Pair], ids: Q, received_before: date) -> Points:
+    month = snapshot.month
 
     def read(rows: QuerySet, order: str, *columns: str, of: pd.Series | None = None) -> pd.DataFrame:
         frame = bulk.read(rows.filter(ids), "point_id", "added_id", order, *columns)
@@ -96,7 +121,7 @@ def _read(zone: Zone, ids: Q, received_before: date) -> Points:
     touching = snapshot.facts(Supply).filter(Q(end=None) | Q(end__gt=month.first), start__lt=month.end)
     supplies = read(touching, "start", "end", "supplier_id", of=points["point_id"])
     networks = points["network_id"].array[np.searchsorted(point_ids, _ints(supplies["point_id"]))]
-    pairs = pd.MultiIndex.from_tuples(zone.calculated, names=["network", "supplier"])
+    pairs = pd.MultiIndex.from_tuples(calculated, names=["network", "supplier"])
     supplies["owner"] = pairs.get_indexer(pd.MultiIndex.from_arrays([networks, supplies["supplier_id"]]))
     supplies = supplies[supplies["owner"] >= 0]
 

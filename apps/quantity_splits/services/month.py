@@ -35,7 +35,7 @@ def declared(snapshot: Snapshot) -> list[Trade]:
         said[form.seller_id, form.buyer_id][form.side] = form.declaration
     for decision in map(snapshot.use, snapshot.facts(Decision).filter(month=snapshot.month.first)):
         said[decision.seller_id, decision.buyer_id]["decided"] = decision.declaration
-    return [Trade(*pair, **said[pair]) for pair in sorted(said)]
+    return [Trade(seller, buyer, **said[seller, buyer]) for seller, buyer in sorted(said)]
 
 
 def retained(

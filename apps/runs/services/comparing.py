@@ -110,9 +110,10 @@ class Comparison:
 
     @property
     def changed_parameters(self) -> list[tuple[str, list[str], list[str]]]:
+        """Of those that both runs read."""
         before, after = self.first.parameters, self.second.parameters
         return [
-            (name, before.get(name, []), after.get(name, []))
-            for name in sorted(before | after)
-            if before.get(name) != after.get(name)
+            (name, before[name], after[name])
+            for name in sorted(before.keys() & after.keys())
+            if before[name] != after[name]
         ]

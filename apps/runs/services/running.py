@@ -14,7 +14,7 @@ from apps.core.rules import sheets
 from apps.core.rules.errors import PortalError
 from apps.core.services import audit, background, facts
 from apps.exchange.services import archive
-from apps.runs.models import Flag, Output, Run, State
+from apps.runs.models import Flag, Output, Part, Run, State
 from apps.runs.services import registry
 from apps.runs.services.registry import Calculation, File, Job, Progress
 
@@ -61,6 +61,7 @@ def calculate(run_id: int, progress: Progress = _quietly, *, wait: bool = False)
         run = Run.objects.filter(id=run_id).unfinished().first() if held else None
         if run is not None:
             _attempt(run, progress)
+            Part.objects.filter(run=run).delete()
     return Run.objects.get(id=run_id)
 
 
