@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from importlib.resources import files
 
 from django.db import transaction
-from django.template.loader import get_template
 
 from apps.contracts.models import Document, Wording
 from apps.contracts.rules import wording
@@ -24,9 +24,8 @@ def in_force(kind: str, language: str) -> Wording:
     """The coordinator's own, or else the portal's, which is not stored."""
     if own := Wording.objects.current().filter(kind=kind, language=language).first():
         return own
-    return Wording(
-        kind=kind, language=language, text=get_template(f"contracts/wording/{kind}.{language}.txt").render()
-    )
+    standard = files("apps.contracts") / "wording" / f"{kind}.{language}.txt"
+    return Wording(kind=kind, language=language, text=standard.read_text("utf-8"))
 
 
 @transaction.atomic

@@ -9,6 +9,7 @@ from django.db import transaction
 
 from apps.core.models import Actor, Level
 from apps.core.rules.errors import Forbidden
+from apps.core.rules.words import term
 from apps.core.services import facts
 from apps.exchange.models import Message, Status
 from apps.exchange.rules import cells, limits
@@ -93,7 +94,7 @@ def _try(kind: TableKind, data: bytes, shown: Preview, by: Actor, at: datetime) 
     revision = facts.open_revision(shown.name, by=by, at=at)
     receipt = Receipt(shown.name, by, at, revision, is_staff, sender=by.party_id or None)
     summary = kind.take(data, receipt)
-    shown.outcome, shown.counts = "passed", receipt.changes.counts
+    shown.outcome, shown.counts = term("passed"), receipt.changes.counts
     shown.notes = receipt.findings.notes + ([] if shown.counts else [summary])
     if lines := receipt.changes.lines:
         needed = [column.name for column in kind.layout(data).columns if not column.may_be_absent]
