@@ -9,11 +9,6 @@ from decimal import Decimal
 from numbers import Real
 from typing import IO
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.utils import get_column_letter
-
 from apps.core.rules.calendar import local
 from apps.core.rules.errors import PortalError
 
@@ -56,6 +51,12 @@ def as_csv(header: Sequence[str], rows: Rows) -> bytes:
 
 
 def write_xlsx(target: IO[bytes], header: Sequence[str], rows: Rows) -> None:
+    # Imported here, so that commands without a workbook start sooner.
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.utils import get_column_letter
+
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("Table")
     sheet.freeze_panes = "A2"

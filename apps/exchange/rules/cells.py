@@ -10,8 +10,6 @@ from datetime import datetime, time
 from itertools import chain, islice
 from typing import Any
 
-import openpyxl
-
 from apps.core.rules.words import listed
 from apps.exchange.rules import limits, text
 from apps.exchange.rules.problems import Findings, Refused, refusal, too_large
@@ -97,6 +95,8 @@ def _csv_rows(lines: Iterator[str], separator: str, skip: int = 0) -> Iterator[R
 
 
 def _workbook_sheets(data: bytes) -> list[Sheet]:
+    import openpyxl  # here, so that commands without a workbook start sooner
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from apps.flowbased.rules import solver
 from apps.flowbased.rules.solver import Floats, Program, Solution
@@ -59,7 +59,7 @@ def _other_duals(program: Program, solution: Solution, blocks: Indexes, taken: I
         cost=np.ones(2 * len(duals)),
         low=np.zeros(2 * len(duals)),
         high=np.concatenate([rise, np.where(has_room, 0.0, np.inf)]),
-        matrix=sparse.csc_array(sparse.hstack([program.matrix.T, -program.matrix.T])),
+        matrix=scipy.sparse.csc_array(scipy.sparse.hstack([program.matrix.T, -program.matrix.T])),
         row_low=np.where(at_low, -np.inf, -surplus),
         row_high=np.where(at_high, np.inf, -surplus),
     )

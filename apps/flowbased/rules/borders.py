@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import ConvexHull, QhullError
 
 from apps.flowbased.rules import shapes
 from apps.flowbased.rules.domains import NOISE_MW, Domain, Label, Origin, reduced
@@ -84,7 +84,7 @@ def included(domain: Domain, borders: Borders) -> Domain:
         points = np.vstack([own, borders.corners()])
         try:
             return kept.joined(_facets(points, kept))
-        except QhullError:
+        except scipy.spatial.QhullError:
             pass
     moved = domain.only(excess > 0)
     labels = tuple(Label(f"LTA {each.name}", Origin.VIRTUAL, each.tso) for each in moved.labels)
@@ -93,7 +93,7 @@ def included(domain: Domain, borders: Borders) -> Domain:
 
 def _facets(points: Floats, known: Domain) -> Domain:
     """The facets of the hull of those points that are no known constraint."""
-    normals = ConvexHull(points[:, :-1]).equations[:, :-1]
+    normals = scipy.spatial.ConvexHull(points[:, :-1]).equations[:, :-1]
     normals = normals[np.unique(normals.round(7) + 0.0, axis=0, return_index=True)[1]]
     ptdf = np.column_stack([normals, np.zeros(len(normals))])
     rows = reduced(known.ptdf)

@@ -6,8 +6,8 @@ from enum import StrEnum
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from apps.core.rules.words import listed
 from apps.flowbased.rules import solver
@@ -104,7 +104,7 @@ class Probe:
     def __init__(self, domain: Domain, reach: float = 10 * FAR_MW) -> None:
         self._columns = np.arange(len(domain.hubs) - 1, dtype=np.int32)
         far = np.full(len(self._columns), reach)
-        rows = sparse.csc_array(reduced(domain.ptdf))
+        rows = scipy.sparse.csc_array(reduced(domain.ptdf))
         self.highs = solver.Program(
             0 * far, -far, far, rows, np.full(len(domain), -np.inf), domain.ram
         ).loaded()
@@ -146,7 +146,7 @@ def conflict(domain: Domain) -> list[int]:
         cost=np.append(np.zeros(width), 1.0),
         low=np.append(np.full(width, -np.inf), 0.0),
         high=np.full(width + 1, np.inf),
-        matrix=sparse.csc_array(np.column_stack([reduced(domain.ptdf), -np.ones(len(domain))])),
+        matrix=scipy.sparse.csc_array(np.column_stack([reduced(domain.ptdf), -np.ones(len(domain))])),
         row_low=np.full(len(domain), -np.inf),
         row_high=domain.ram,
     ).solve()

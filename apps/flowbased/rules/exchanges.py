@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from apps.core.rules import amounts
 from apps.core.rules.amounts import Ints
@@ -37,7 +37,7 @@ def intuitive(
         return formula.clip(low, high)
     if not borders:
         return None
-    both_ways = sparse.csc_array(np.hstack([steps.T, -steps.T]))
+    both_ways = scipy.sparse.csc_array(np.hstack([steps.T, -steps.T]))
     count = 2 * len(borders)
     program = solver.Program(
         np.ones(count), np.zeros(count), np.concatenate([high, -low]), both_ways, net_positions, net_positions

@@ -6,8 +6,8 @@ Where very many of them shape the domain, those programs grow too large, and a c
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import ConvexHull, QhullError
 
 from apps.flowbased.rules import shapes
 from apps.flowbased.rules.domains import FAR_MW, NOISE_MW, Domain, Probe, completed, reduced
@@ -69,8 +69,8 @@ def _by_hull(domain: Domain) -> NDArray[np.int64] | None:
     points = radius * reduced(domain.ptdf) / domain.margins(completed(centre))[:, None]
     first = np.unique(points.round(13) + 0.0, axis=0, return_index=True)[1]
     try:
-        return first[ConvexHull(points[first]).vertices]
-    except QhullError:
+        return first[scipy.spatial.ConvexHull(points[first]).vertices]
+    except scipy.spatial.QhullError:
         return None
 
 

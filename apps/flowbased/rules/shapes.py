@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial import ConvexHull, HalfspaceIntersection, QhullError
+import scipy
 
 from apps.flowbased.rules import solver
 from apps.flowbased.rules.domains import Domain, completed, reduced
@@ -22,7 +21,7 @@ def widest_ball(domain: Domain) -> tuple[Floats, float]:
         cost=np.append(np.zeros(width), -1.0),
         low=np.full(width + 1, -np.inf),
         high=np.full(width + 1, np.inf),
-        matrix=sparse.csc_array(np.column_stack([rows, np.linalg.norm(rows, axis=1)])),
+        matrix=scipy.sparse.csc_array(np.column_stack([rows, np.linalg.norm(rows, axis=1)])),
         row_low=np.full(len(domain), -np.inf),
         row_high=domain.ram,
     ).solve()
@@ -40,10 +39,10 @@ def vertices(domain: Domain) -> Floats | None:
     if len(centre) == 1:
         return completed(np.array([centre - radius, centre + radius]))
     try:
-        points = HalfspaceIntersection(
+        points = scipy.spatial.HalfspaceIntersection(
             np.column_stack([reduced(domain.ptdf), -domain.ram]), centre
         ).intersections
-    except QhullError:
+    except scipy.spatial.QhullError:
         return None
     return completed(points[np.unique(points.round(4) + 0.0, axis=0, return_index=True)[1]])
 
@@ -58,9 +57,9 @@ def volume(points: Floats | None) -> float | None:
     if free.shape[1] == 1:
         return float(np.ptp(free))
     try:
-        return float(ConvexHull(free).volume)
-    except QhullError:  # many points in one facet; Qhull's joggle is the same every time
-        return float(ConvexHull(free, qhull_options="QJ").volume)
+        return float(scipy.spatial.ConvexHull(free).volume)
+    except scipy.spatial.QhullError:  # many points in one facet; Qhull's joggle is the same every time
+        return float(scipy.spatial.ConvexHull(free, qhull_options="QJ").volume)
 
 
 def outline(furthest: Callable[[Floats], Floats], hubs: int, across: int, up: int) -> Floats:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import highspy
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 from apps.core.rules.errors import PortalError
 
@@ -37,7 +37,7 @@ class Program:
     cost: Floats
     low: Floats
     high: Floats
-    matrix: sparse.csc_array
+    matrix: "scipy.sparse.csc_array"
     row_low: Floats
     row_high: Floats
 
@@ -52,7 +52,7 @@ class Program:
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("mip_abs_gap", 0.005)
         highs.setOptionValue("mip_max_nodes", MOST_NODES)
-        matrix = sparse.csc_array(self.matrix)
+        matrix = scipy.sparse.csc_array(self.matrix)
         highs.passModel(
             *(len(self.cost), len(self.row_low), matrix.nnz),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from apps.flowbased.rules import solver
 from apps.flowbased.rules.borders import Pair, incidence
@@ -92,7 +92,7 @@ class Model:
             cost=np.bincount(self.order_columns, self.order_entries * book.price, column),
             low=np.concatenate(low),
             high=np.concatenate(high),
-            matrix=sparse.csc_array((values, (at_rows, at_columns)), shape=(len(rows.low), column)),
+            matrix=scipy.sparse.csc_array((values, (at_rows, at_columns)), shape=(len(rows.low), column)),
             row_low=np.array(rows.low),
             row_high=np.array(rows.high),
         )
