@@ -10,6 +10,7 @@ install: .venv/installed
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q apps marketportal
 	touch $@
 
 # pypowsybl, which reads grid models. The demo does without it.

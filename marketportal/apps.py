@@ -2,6 +2,7 @@ from importlib import import_module
 
 from django.apps import AppConfig
 from django.conf import settings
+from django.db.models.signals import pre_migrate
 from django.utils.module_loading import autodiscover_modules
 
 from marketportal import home
@@ -15,6 +16,7 @@ class PortalConfig(AppConfig):
         _install_french()
         import_module("marketportal.celery")
         autodiscover_modules("parameters", "files", "jobs", "publications", "tasks", "agenda")
+        pre_migrate.connect(import_module("marketportal.schema").shorten, dispatch_uid="shorten")
 
 
 def _install_french() -> None:

@@ -1,16 +1,17 @@
 """The `marketportal` command: Django's, with the database made ready and errors put plainly."""
 
+import gc
 import os
 import signal
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import call_command, execute_from_command_line, get_commands, load_command_class
-from django.db import InterfaceError, OperationalError, connection, connections
-from django.db.migrations.executor import MigrationExecutor
+from django.core.management import execute_from_command_line, get_commands, load_command_class
+from django.db import InterfaceError, OperationalError, connections
 
 from apps.core.rules.errors import PortalError
 from marketportal import home
@@ -43,7 +44,7 @@ def _run(arguments: list[str]) -> None:
     if command == "demo":
         # Invented data never shares a folder with real data.
         os.environ |= {"MARKETPORTAL_HOME": str(home.folder("demo")), "MARKETPORTAL_DEMO": "1"}
-    django.setup()
+    _set_up()
     if command in ("--help", "-h"):
         print(_overview())
         return
@@ -54,8 +55,16 @@ def _run(arguments: list[str]) -> None:
                 stack.enter_context(EmbeddedPostgres(home.location()).running())
             stack.callback(connections.close_all)
             if command not in WITHOUT_MIGRATING:
-                _migrate()
+                import_module("marketportal.schema").prepare()
         execute_from_command_line(["marketportal", *arguments])
+
+
+def _set_up() -> None:
+    """What is imported lives as long as the process, so looking for garbage in it is time lost."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()
 
 
 def _check_arguments(name: str, arguments: list[str]) -> None:
@@ -76,14 +85,3 @@ def _overview() -> str:
             "`marketportal help` also lists Django's own commands.",
         ]
     )
-
-
-def _migrate() -> None:
-    """Prepares an empty or older database. Of two commands that start together, one waits."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(hashtext('migrate'))")
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            print("Preparing the database...", file=sys.stderr)
-            call_command("migrate", verbosity=0)
-        cursor.execute("SELECT pg_advisory_unlock(hashtext('migrate'))")

@@ -73,7 +73,7 @@ class Portal:
 
     def __init__(self, folder):
         self.folder, self.home = folder, folder / "home"
-        ours = ("MARKETPORTAL_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+        ours = ("MARKETPORTAL_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE")
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.env["MARKETPORTAL_HOME"] = str(self.home)
 
@@ -141,6 +141,8 @@ def make_portal(tmp_path_factory, first_use):
     def make():
         portal = Portal(tmp_path_factory.mktemp("portal"))
         subprocess.run(["cp", "-pR", first_use[0], portal.home], check=True)  # shutil drops the owner
+        with (portal.home / "postgres/postgresql.conf").open("a") as conf:
+            conf.write("fsync = off\n")  # tests kill processes, never the machine
         return portal
 
     return make
