@@ -4,7 +4,7 @@ Every change to the market's facts is one numbered revision. A row says which re
 retired it, so one number is enough to read the whole market as it stood.
 """
 
-from typing import Any, ClassVar, Self, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 import pgtrigger
@@ -24,7 +24,13 @@ def one_version(name: str, *key: str) -> models.UniqueConstraint:
     return models.UniqueConstraint(fields=[*key, "retired"], nulls_distinct=False, name=f"{name}_one_version")
 
 
-class SeriesField(models.BinaryField):
+if TYPE_CHECKING:
+    _Packed = models.Field[Any, Any]  # the attribute is an array, whatever the column is
+else:
+    _Packed = models.BinaryField
+
+
+class SeriesField(_Packed):
     """An array of int64, packed little-endian."""
 
     # What django-stubs takes for the attribute's type.
