@@ -57,6 +57,8 @@ FRENCH = Catalogue(
         ("Smith and Sons is missing.", "Il manque Smith and Sons."),
         ("Alpha S.A. is missing.", "Il manque Alpha S.A.."),
         ("The Clearing decided: a date", "Le Clearing a décidé : a date"),
+        ("F1 takes what is left and is not covered.", "F1 takes what is left and is not covered."),
+        ("What was said by him, red and blue, a date.", "What was said by him, red and blue, a date."),
         ("Sent to the wrong address", "Sent to the wrong address"),
         ("'{1}' is missing for {0}.", "Pour {0}, il manque '{1}'."),
     ],

@@ -176,6 +176,8 @@ def test_the_calendar_counts_working_days(market, load, client):
     assert due["zone_data", "2020-10", "M+1"] == "2020-11-09T06:00:00+01:00"
     assert due["zone_data", "2020-11", "M+1"] == "2020-12-07T06:00:00+01:00"
     assert due["results", "2019-10", "M+15"] == "2021-01-27T06:00:00+01:00"  # after New Year's Day
+    found = b"".join(client.get("/api/v1/public/gas-deadlines/?format=csv&q=demandes+changement"))
+    assert list(pd.read_csv(io.BytesIO(found))["task"]) == ["switches"] * 13
     assert due["switches", "2021-01", "M-2"] == "2020-11-30T00:00:00+01:00"
 
 

@@ -159,7 +159,7 @@ class _Attempt:
             if value.count("'") == 1 and value.startswith("'"):
                 return None  # the split fell inside a quotation
             found = value if mode == "v" else self.value(value, depth + 1, every_word=mode == "t")
-            if found is None and entry.is_vague:
+            if found is None and (entry.is_vague or (len(entry.words) < 4 and _is_prose(value))):
                 return None
             said.append(found or value)
         return PLACE.sub(lambda place: "".join(said[int(place[1]) :][:1]), entry.translation)
@@ -203,10 +203,17 @@ class _Attempt:
         for parts in _JOINTS:
             for values in islice(self.splits(parts, text), 3):
                 said = [self.value(value, depth + 1, every_word=False) or value for value in values]
-                if said != values:
+                kept = (value for value, french in zip(values, said, strict=True) if value == french)
+                if said != values and (": " in parts or not any(map(_is_prose, kept))):
                     joined = parts[0] + "".join(map(str.__add__, said, parts[1:]))
                     return joined.replace(f"{said[0]}: ", f"{said[0]}\N{NO-BREAK SPACE}: ", 1)
         return None
+
+
+def _is_prose(value: str) -> bool:
+    """Left in English inside a short French phrase, it would read worse than the English whole."""
+    words = value.split()
+    return not value.startswith("'") and sum(word.isalpha() and word.islower() for word in words) > 2
 
 
 def _stands_alone(value: str) -> bool:

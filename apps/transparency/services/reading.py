@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
+from django.utils import translation
+
 from apps.core.models import Actor
 from apps.core.rules import calendar
+from apps.core.services import language
 from apps.transparency.declare import DECLARED, Publication
 from apps.transparency.models import Content, Version, VersionQuerySet
 from apps.transparency.rules import queries
@@ -111,12 +114,22 @@ class Selection:
         first, last = self.first.isoformat(), self.last.isoformat()
         return [row for row in rows if first <= (row[0] or first)[:10] <= last]
 
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        """A code is also found by what a page shows for it, in either language, so that files don't vary."""
+        labels: dict[str, str] = {}
+        for code, label in (pair for column in self.columns for pair in column.choices.items()):
+            with translation.override(language.ENGLISH):
+                english = str(label)
+            labels[code] = f"{code} {english} {language.say(english, language.FRENCH)}"
+        return labels
+
     def _matching(self, rows: list[list[Cell]]) -> list[list[Cell]]:
         for place, name in enumerate(self.names):
             if wanted := self.query.equal.get(name, "").casefold():
                 rows = [row for row in rows if (row[place] or "").casefold() == wanted]
         if words := _folded(self.query.search).split():
-            texts = (_folded(" ".join(filter(None, row))) for row in rows)
+            texts = (_folded(" ".join(self._labels.get(cell, cell) for cell in row if cell)) for row in rows)
             rows = [row for row, text in zip(rows, texts, strict=True) if all(word in text for word in words)]
         return rows
 
