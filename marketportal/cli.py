@@ -76,7 +76,7 @@ def _check_arguments(name: str, arguments: list[str]) -> None:
 
 def _overview() -> str:
     ours = {name: app for name, app in get_commands().items() if app.startswith(("apps.", "marketportal"))}
-    lines = [f"  {name:<10}{load_command_class(app, name).help}" for name, app in sorted(ours.items())]
+    lines = [f"  {name:<14}{load_command_class(app, name).help}" for name, app in sorted(ours.items())]
     return "\n".join(
         [
             "usage: marketportal COMMAND [--help]\n",
