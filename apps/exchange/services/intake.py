@@ -96,7 +96,8 @@ def receive(
     )
     for each in arrivals:
         backdated = as_history and each.kind is not None and by.has_role(*each.kind.staff)
-        yield _receive(each, mandates, (each.sent_at if backdated else None) or at, queue)
+        waits = queue and not (each.kind and each.kind.at_once)
+        yield _receive(each, mandates, (each.sent_at if backdated else None) or at, waits)
     if queue:
         background.enqueue("exchange.take_queued")
     elif not as_history:
@@ -157,7 +158,10 @@ def _receive(arrival: _Arrival, mandates: Mandates, at: datetime, queue: bool) -
         message.status = Status.QUEUED
         message.save()
         return Verdict(name, Outcome.QUEUED, message)
-    return Verdict(name, _take(message, kind, data, by), message)
+    outcome = _take(message, kind, data, by)
+    if outcome in (Outcome.REFUSED, Outcome.TOO_LARGE):
+        kind.answer_refusal(message, data)
+    return Verdict(name, outcome, message)
 
 
 def on_verdict(listener: Listener) -> None:

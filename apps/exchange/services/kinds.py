@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from apps.core.models import Actor, Revision, Role
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.rules.words import listed, quoted
+from apps.exchange.models import Message
 from apps.exchange.rules import limits
 from apps.exchange.rules.problems import Findings, refusal
 from apps.exchange.rules.uploads import Upload
@@ -55,6 +56,8 @@ class Kind(ABC):
     staff: tuple[Role, ...]  # may bring it in for anyone, and see it all
     open_to_staff: bool = True  # False where the staff of several markets each have their own rows
     position: int  # earlier kinds load first
+    extension: str = "csv"  # of its blank file
+    at_once: bool = False  # never queued, because its sender waits for the answer
 
     @abstractmethod
     def has_name(self, file_name: str) -> bool: ...
@@ -85,6 +88,9 @@ class Kind(ABC):
     def has_staff(self, actor: Actor) -> bool:
         """A provider sends only its principal's own files, even where that party is a market's staff."""
         return actor.agent is None and actor.has_role(*self.staff)
+
+    def answer_refusal(self, message: Message, data: bytes) -> None:  # noqa: B027 - most kinds send nothing
+        """Sends what the kind's protocol owes the sender of a file that was refused."""
 
     def authorise(self, actor: Actor) -> None:
         if not actor.has_role(*self.senders, *self.staff):

@@ -30,7 +30,7 @@ WITHDRAWN = Column(
 
 
 @lru_cache(maxsize=1)
-def _sheets(head: bytes) -> list[cells.Sheet]:
+def sheets_of(head: bytes) -> list[cells.Sheet]:
     """Every kind asks about the same file in turn."""
     try:
         return cells.sheets(head, Findings())
@@ -61,7 +61,7 @@ class TableKind(Kind):
 
     def resemblance(self, head: bytes) -> int:
         needed = [column.name for column in self.columns if not column.may_be_absent]
-        return len(needed) * any(sheet.header(needed)[0] == len(needed) for sheet in _sheets(head))
+        return len(needed) * any(sheet.header(needed)[0] == len(needed) for sheet in sheets_of(head))
 
     def layout(self, data: bytes) -> "TableKind":
         """The declaration by which this file is read, for a kind that has several."""

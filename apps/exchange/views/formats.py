@@ -25,7 +25,7 @@ def blank(request: HttpRequest, name: str) -> HttpResponseBase:
         kind = kinds.named(name)
     except PortalError:
         raise Http404 from None
-    return downloads.attachment(f"{kind.name}.csv", kind.blank())
+    return downloads.attachment(f"{kind.name}.{kind.extension}", kind.blank())
 
 
 def table_file(actor: Actor, name: str, extension: str) -> HttpResponseBase:

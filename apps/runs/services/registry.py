@@ -60,6 +60,10 @@ class Job(ABC):
     def publish(self, run: Run, at: datetime) -> None:
         """Sends the run's messages, or raises PortalError to stop the publication."""
 
+    def issued(self, run: Run) -> list[File]:
+        """What publishing made of outputs that were drafts, under the same names."""
+        return []
+
     @abstractmethod
     def review(self, run: Run) -> dict[str, Any]:
         """The context of `review_template`."""

@@ -42,6 +42,8 @@ class Command(PortalCommand):
             self.say(f"flags.csv has {count(flags, 'flag')}.")
         if publish:
             running.publish(run.id, by=OPERATOR, at=timezone.now())
+            for file in registry.named(job).issued(run):
+                (out / file.name).write_bytes(file.data)
             for line in background.follow(timezone.now()):
                 self.progress(line)
         self.say("It is published." if publish else "It is not published.")
