@@ -55,6 +55,8 @@ INSTALLED_APPS = [
     "apps.gas_data",
     "apps.eic",
     "apps.contracts",
+    "apps.nominations",
+    "apps.settlement",
     "apps.fskar",
     "apps.flowbased",
     "django.contrib.auth",

@@ -19,6 +19,8 @@ urlpatterns = [
     path("", include("apps.quantity_splits.urls")),
     path("", include("apps.clearing.urls")),
     path("", include("apps.contracts.urls")),
+    path("", include("apps.nominations.urls")),
+    path("", include("apps.settlement.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

@@ -1,0 +1,3 @@
+from apps.settlement.files import measurements, prices
+
+__all__ = ["measurements", "prices"]
