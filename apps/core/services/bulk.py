@@ -1,6 +1,8 @@
 """Moves whole tables between PostgreSQL and data frames with COPY."""
 
 import io
+import json
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -96,3 +98,45 @@ def read_matching(rows: models.QuerySet, column: str, values: Any, *columns: str
         return read(rows.filter(**{f"{column}__in": wanted.tolist()}), *columns)
     everything = read(rows, *columns)
     return everything[pd.Index(wanted).get_indexer(everything[column]) >= 0]
+
+
+_COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
+
+
+def _copy_text(field: Any) -> Callable[[Any], str]:
+    """How COPY wants a field's value, when it isn't null."""
+    name = field.get_internal_type()
+    if name == "BinaryField":
+        return lambda value: f"\\\\x{value.hex()}"
+    if name == "JSONField":
+        return lambda value: json.dumps(value).translate(_COPY_ESCAPES)
+    if name == "ArrayField":  # of texts without control characters, which PostgreSQL quotes as JSON does
+        return lambda value: f"{{{json.dumps(value, ensure_ascii=False)[1:-1]}}}".translate(_COPY_ESCAPES)
+    return lambda value: value.translate(_COPY_ESCAPES) if isinstance(value, str) else str(value)
+
+
+def create(objects: Sequence[models.Model]) -> None:
+    """As `bulk_create`, several times faster. Fields with a database default take it."""
+    if not objects:
+        return
+    meta = objects[0]._meta
+    table = connection.ops.quote_name(meta.db_table)
+    fields = [field for field in meta.concrete_fields if not field.has_db_default()]
+    columns = ", ".join(connection.ops.quote_name(str(field.column)) for field in fields)
+    writers = [(field.attname, _copy_text(field)) for field in fields]
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if meta.auto_field:
+            cursor.execute(
+                "SELECT nextval((SELECT pg_get_serial_sequence(%s, %s))) FROM generate_series(1, %s)",
+                [table, meta.auto_field.column, len(objects)],
+            )
+            for each, (number,) in zip(objects, cursor.fetchall(), strict=True):
+                each.pk = number
+        buffer = io.StringIO()
+        for each in objects:
+            values = vars(each)
+            cells = ["\\N" if values[name] is None else write(values[name]) for name, write in writers]
+            buffer.write("\t".join(cells) + "\n")
+            each._state.adding, each._state.db = False, connection.alias
+        buffer.seek(0)
+        cursor.copy_expert(f"COPY {table} ({columns}) FROM STDIN", buffer, 1 << 20)

@@ -225,5 +225,13 @@ def first_field(head: bytes) -> str:
         return ""
 
 
+def first_width(head: bytes) -> int:
+    """How many fields the first record has, empty ones included."""
+    try:
+        return len(next(_records(head, Findings()))[1])
+    except (Refused, StopIteration):
+        return 0
+
+
 def month_of(content: Content) -> date | None:
     return content.header.values.get("month")
