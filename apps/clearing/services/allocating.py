@@ -64,6 +64,8 @@ def _book_biogas(zone: Zone, accounts: dict[str, Account]) -> dict[str, Ints]:
     injections: dict[str, Ints] = defaultdict(month.zeros)
     for point in zone.regulated:
         injected = -loads.point_load(zone, point)
+        for sold in (days for own in zone.metered if own.id == point.id for days in own.days.values()):
+            injected[month.by_hour(sold)] = 0  # it is in its buyer's curve on those days
         injections[point.network] += injected
         holders = zone.rights.get(point.id, [{}] * len(month.days))
         fallback = zone.historical.get(point.network, point.network)

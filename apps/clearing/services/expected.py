@@ -119,9 +119,9 @@ def _from_the_grds(zone: Zone, stage: Stage) -> Iterator[Expected]:
         stored = _stored(zone, SupplierCurve, network=network, supplier=supplier)
         yield Expected(loads.supplier_file(zone, (network, supplier)), network, ("P8",), due, *stored)
 
-    points = [
-        each for each in zone.metered + zone.regulated if each.is_injection or zone.needed_hours(each).any()
-    ]
+    sold = {each.id for each in zone.metered}
+    candidates = zone.metered + [each for each in zone.regulated if each.id not in sold]
+    points = [each for each in candidates if each.is_injection or zone.needed_hours(each).any()]
     sources = {point.id: zone.point_sources(point) for point in points}
     messages = Message.objects.filter(revision__in=set().union(*sources.values())).defer("notes", "problems")
     by_revision = {message.revision_id: message for message in messages}

@@ -109,7 +109,8 @@ class Zone:
     def metered(self) -> list[MeteredPoint]:
         days = np.array(self.month.days)
         points: dict[int, MeteredPoint] = {}
-        rows = self.supplies().filter(details__kind__in=METERED).order_by("point__idpc", "start")
+        kinds = (*METERED, PointKind.REGULATED_INJECTION)
+        rows = self.supplies().filter(details__kind__in=kinds).order_by("point__idpc", "start")
         for *point, supplier, start, end, source, details_source in rows.values_list(
             *("point", "point__idpc", "details__network", "details__kind"),
             *("supplier", "start", "end", "added", "details__added"),
@@ -119,7 +120,14 @@ class Zone:
             own.days[supplier] = own.days.get(supplier, False) | (
                 (days >= start) & (days < (end or date.max))
             )
-        return list(points.values())
+        for own in points.values():
+            if own.kind == PointKind.REGULATED_INJECTION:
+                # With a buyer and no rights on it, it has left the compensation mechanism (Gas Code 5.4).
+                free = np.array([not holders for holders in self.rights.get(own.id, [{}] * len(days))])
+                own.days = {
+                    buyer: bought & free for buyer, bought in own.days.items() if (bought & free).any()
+                }
+        return [own for own in points.values() if own.days]
 
     @cached_property
     def rights(self) -> dict[int, list[dict[str, int]]]:
