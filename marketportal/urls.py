@@ -21,6 +21,8 @@ urlpatterns = [
     path("", include("apps.contracts.urls")),
     path("", include("apps.nominations.urls")),
     path("", include("apps.settlement.urls")),
+    path("", include("apps.points.urls")),
+    path("", include("apps.switching.urls")),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]
