@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "apps.contracts",
     "apps.nominations",
     "apps.settlement",
+    "apps.reserve",
     "apps.fskar",
     "apps.flowbased",
     "django.contrib.auth",

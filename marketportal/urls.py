@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("apps.accounts.urls")),
     path("", include("apps.exchange.urls")),
     path("", include("apps.runs.urls")),
+    path("", include("apps.reserve.urls")),
     path("", include("apps.fskar.urls")),
     path("", include("apps.transparency.urls")),
     path("", include("apps.eic.urls")),

@@ -1,0 +1,74 @@
+"""The columns that several of the reserve's tables have."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from apps.core.models import Role
+from apps.core.rules import amounts
+from apps.exchange.rules import fields
+from apps.exchange.rules.instants import Instant
+from apps.exchange.rules.spelling import Style
+from apps.exchange.rules.tables import Column, Reference
+from apps.exchange.services import kinds, references
+from apps.exchange.services.tables import WITHDRAWN, TableKind
+from apps.reserve.models import STAFF
+
+
+@dataclass(frozen=True)
+class Contracted(fields.Number):
+    """MW in whole kW, held as W."""
+
+    def parse(self, text: str, style: Style) -> int:
+        return fields.Number(3, self.low, self.high, self.unit).parse(text, style) * 1000
+
+    def write(self, value: int) -> str:
+        return amounts.trimmed(value, self.places)
+
+    def describe(self) -> str:
+        return "MW, up to 3 decimals"
+
+
+MW = Contracted(6, 0, 50_000, "MW")
+MEASURED_MW = fields.Number(6, -50_000, 50_000, "MW", rounded=True)
+PRICE = fields.Number(2, 0, 100_000, "EUR")
+MARKET_PRICE = fields.Number(2, -100_000, 100_000, "EUR/MWh", rounded=True)
+EUR = fields.Number(2, 0, 10**8, "EUR")
+HOURS = fields.Number(2, 0, 30_000, "h")
+MINUTES = fields.Number(0, 0, 1440, "minutes")
+WINTER = fields.Number(0, 2000, 2190)
+
+UNIT, TENDER = fields.Code("a unit's name", upper=True), fields.Code("a tender's name", upper=True)
+START = Column("start", Instant())
+PARTY = Column("party", fields.PARTY_ID, stored="party_id", refers=references.party(Role.RESERVE_PROVIDER))
+PROVIDERS = (Role.RESERVE_PROVIDER,)
+
+
+def optional(
+    name: str, field: fields.Field, about: str = "", stored: str = "", default: Any = None
+) -> Column:
+    return Column(name, field, about, stored, may_be_absent=True, default=default)
+
+
+def known(expected: str, *sources: tuple[Any, str]) -> Reference:
+    """A name in one of these models' columns."""
+
+    def find(names: list[str]) -> dict[str, str]:
+        found = {
+            name for model, own in sources for name in model.objects.current().values_list(own, flat=True)
+        }
+        return {"": "", **{name: name for name in found}}
+
+    return Reference(find, expected)
+
+
+def table(name: str, title: str, section: str, position: int, *columns: Column, **more: Any) -> TableKind:
+    return kinds.register(
+        TableKind(
+            name=f"reserve_{name}",
+            title=title,
+            section=f"Reserve Rules {section}",
+            position=position,
+            columns=(*columns, WITHDRAWN),
+            **{"staff": STAFF, **more},
+        )
+    )

@@ -1,0 +1,108 @@
+"""Awards contracts, and checks their terms."""
+
+from datetime import date, datetime
+from typing import Any
+
+import pandas as pd
+from django.urls import reverse
+
+from apps.core.models import OPERATOR
+from apps.core.rules.errors import PortalError
+from apps.core.services import facts, notices
+from apps.core.services.parameters import Parameters
+from apps.exchange.services import tables
+from apps.exchange.services.kinds import Receipt
+from apps.reserve import parameters
+from apps.reserve.models import Activation, Contract, ContractMonth, Offer, Standing
+from apps.reserve.rules import units
+from apps.reserve.services import bidding, selecting
+from apps.reserve.services.book import Book
+from apps.runs.models import Run
+
+FROM_THE_OFFER = (
+    *("tender", "party_id", "kind", "winters", "reservation_cents", "cold_start_cents", "hot_start_cents"),
+    *("variable_cents", "prolongation_cents"),
+)
+
+
+def in_use(name: str) -> bool:
+    activated = Activation.objects.current().filter(contract=name)
+    return activated.exists() or ContractMonth.objects.binding().filter(contract=name).exists()
+
+
+def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
+    book, settings, add = Book(), Parameters(), receipt.findings.add
+    for row in rows.itertuples():
+        before = book.contracts.get(row.contract)
+        if (
+            before
+            and (row.withdrawn or (before.party_id, before.kind) != (row.party_id, row.kind))
+            and in_use(row.contract)
+        ):
+            add(row.line, "contract", f"{row.contract} is in use, so it keeps its provider and its kind.")
+        if before and before.unit and not row.unit and in_use(row.contract):
+            add(row.line, "unit", f"{row.contract} is in use, so it needs its unit.")
+        bidding.check_unit(row, book.units.get(row.unit), receipt)
+        x, y = (
+            settings.get(default, date(row.first_winter, 11, 1)) if pd.isna(own) else own
+            for own, default in (
+                (row.baseline_x, parameters.BASELINE_X),
+                (row.baseline_y, parameters.BASELINE_Y),
+            )
+        )
+        if x > y:
+            add(row.line, "baseline_x", f"X can't be more than Y, which is {y}.")
+        if not row.w:
+            add(row.line, "mw", "A contract needs some power.")
+    _check_double_use(rows, book, receipt)
+    return tables.merge(Contract, rows, ["contract"], receipt)
+
+
+def _check_double_use(rows: pd.DataFrame, book: Book, receipt: Receipt) -> None:
+    others: list[Any] = [each for name, each in book.contracts.items() if name not in set(rows["contract"])]
+    for row in rows[~rows["withdrawn"]].itertuples():
+        own = selecting.equipment(book, row.unit)
+        for other in others:
+            overlaps = -row.winters < row.first_winter - other.first_winter < other.winters
+            if overlaps and own & selecting.equipment(book, other.unit):
+                receipt.findings.add(row.line, "unit", f"{row.unit} is already bound by {other.contract}.")
+        others.append(row)
+
+
+def award(run: Run, at: datetime) -> None:
+    """Makes the contracts of a selection. One that an earlier selection made keeps its further terms."""
+    tender, standings = run.variant, list(Standing.objects.filter(run=run).order_by("offer"))
+    revision = facts.open_revision(f"The award of {tender}", by=OPERATOR, at=at)
+    offers = {each.offer: each for each in Offer.objects.as_of(run.revision).filter(tender=tender)}
+    for standing in standings:
+        offer, name = offers[standing.offer], f"{tender}-{standing.offer}".upper()
+        stored = Contract.objects.current().filter(contract=name).first()
+        if stored and stored.tender != tender:
+            raise PortalError(f"The name {name} is taken.")
+        terms = {field: getattr(offer, field) for field in FROM_THE_OFFER}
+        terms |= {"w": standing.selected_w, "first_winter": run.period.year}
+        if stored and any(getattr(stored, field) != value for field, value in terms.items()):
+            _end(stored, revision)
+            stored = None
+        if standing.selected_w and not stored:
+            Contract.objects.create(contract=name, unit=offer.unit, added=revision, **terms)
+    earlier = Standing.objects.filter(run=run.supersedes).exclude(offer__in=offers)
+    for stored in Contract.objects.current().filter(
+        contract__in=[f"{tender}-{each.offer}".upper() for each in earlier]
+    ):
+        _end(stored, revision)
+    for party in sorted({each.party for each in standings}):
+        selected = sum(each.selected_w for each in standings if each.party == party)
+        notices.notify(
+            [party],
+            f"Tender {tender} is decided",
+            f"{units.mw(selected)} MW of your offers were selected.",
+            url=reverse("reserve-tender", args=[tender]),
+            at=at,
+        )
+
+
+def _end(contract: Contract, revision: Any) -> None:
+    if in_use(contract.contract):
+        raise PortalError(f"{contract.contract} is in use, so a new selection can't change it.")
+    Contract.objects.filter(id=contract.id).update(retired=revision)

@@ -1,0 +1,114 @@
+import pytest
+
+from apps.core.rules.errors import PortalError
+from apps.core.services import background
+from apps.exchange.models import Message
+from apps.reserve.models import Contract, Offer, Standing
+from apps.runs.services import running
+from tests.reserve import support
+from tests.reserve.support import NEEDS, OFFERS, metered, output, rows, run, when
+
+OPEN, CLOSED = when("04-01"), when("05-01 12:00")
+GEN = f"{OFFERS}T2017,G1,GEN,SGR,100,1,5,20000,10000,80,GT,0,A"
+
+
+@pytest.fixture
+def tender(load):
+    support.register(load)
+    load("reserve_needs.csv", NEEDS)
+    load("reserve_tenders.csv", "tender,closes_at\nT2017,2017-05-01 12:00", at=OPEN)
+    load("reserve_offers.csv", GEN, by="GEN", at=OPEN)
+
+
+def flex(mw, name="F1"):
+    return "reserve_offers.csv", f"{OFFERS}T2017,{name},FLEX,SDR,{mw},1,8,1000,1000,500,MILL,1,A"
+
+
+def test_the_worked_case(load, shared):
+    case = shared / "cases/reserve-tender"
+    load(case / "input")
+    made = run("reserve-tender", tender="T2017", publish=True)
+    assert (
+        output(made, "selection.csv").splitlines()
+        == (case / "expected/selection.csv").read_text().splitlines()
+    )
+    assert Contract.objects.current().count() == 7 and running.verify(made) == []
+
+
+def test_offers_are_sealed_until_the_tender_closes(tender, actor, exported, refused):
+    assert [
+        Offer.objects.visible_to(actor(each)).count() for each in ("GEN", "FLEX", "GRID", "CREG", None)
+    ] == [1, 0, 0, 0, 0]
+    assert not Message.objects.visible_to(actor("GRID")).filter(kind="reserve_offers")
+    with pytest.raises(PortalError, match="sealed until 2017-05-01T12:00"):
+        run("reserve-tender", tender="T2017", at="05-01 11:45")
+    (early,) = refused("reserve_tenders.csv", "tender,closes_at\nT2017,2017-04-01", by="GRID", at=OPEN)
+    assert "only be put off" in early.message
+    assert "not open" in refused(*flex(5), by="FLEX", at=CLOSED)[0].message
+    background.tick(CLOSED)
+    assert "G1" in exported("reserve_offers", by="GRID") and "G1" not in exported("reserve_offers", by="FLEX")
+    assert "providers themselves" in refused(*flex(5), by="GRID", at=CLOSED)[0].message
+    assert (
+        "bound by an offer"
+        in refused("reserve_plants.csv", support.PLANTS + "\n", by="GEN", at=CLOSED)[0].message
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "field"),
+    [
+        (*flex(0.9), "mw"),
+        (*flex(5, "G1"), "offer"),
+        (flex(5)[0], flex(5)[1].replace("MILL", "GT"), "unit"),
+        (flex(5)[0], flex(5)[1].replace(",5,1,", ",5,2,"), "winters"),
+        (flex(5)[0], flex(5)[1].replace("FLEX", "GEN"), None),
+        ("reserve_points.csv", support.POINTS.replace("P1", "GT"), None),
+        ("reserve_portfolios.csv", support.PORTFOLIOS.replace("drop_by", "drop_to"), "mode"),
+        ("reserve_plants.csv", support.PLANTS.replace("GT,GEN", "GT,FLEX"), None),
+        (
+            "reserve_plants.csv",
+            support.PLANTS.replace("GT,GEN", "ST,FLEX").replace("120", "315"),
+            "warm_up_minutes",
+        ),
+    ],
+)
+def test_what_a_provider_may_not_send(tender, refused, name, text, field):
+    assert [each.field for each in refused(name, text, by="FLEX", at=OPEN)] == [field]
+
+
+def test_certification_decides_what_may_be_offered(tender, load, actor):
+    """15 MW above the limit in one winter of one: 15 / 85% is certified."""
+    load("parameters.csv", "name,valid_from,value\nreserve.certification_winters,2017-01-01,1")
+    load(*metered("P1", "2016-11-01", "04-01", 20))
+    for offer in (flex(17), flex(18, "F2")):
+        load(*offer, by="FLEX", at=OPEN)
+    assert "not certified" in output(run("reserve-tender", tender="T2017"), "reserve_result_T2017_FLEX.csv")
+    assert (
+        rows(run("reserve-certification", tender="T2017", publish=True), "certificates.csv")[0][
+            "certified_mw"
+        ]
+        == "17.647"
+    )
+    made = run("reserve-tender", tender="T2017", publish=True)
+    told = {each.offer: each for each in Standing.objects.visible_to(actor("FLEX")).binding()}
+    assert {name: each.outcome for name, each in told.items()} == {"F1": "partly", "F2": "excluded"}
+    assert "certified for 17.647 MW" in told["F2"].explanation[0]
+    assert dict(Contract.objects.current().values_list("contract", "w")) == {
+        "T2017-G1": 10**8,
+        "T2017-F1": 5 * 10**6,
+    }
+    assert Message.objects.get(receiver="CREG").name == "reserve_offers_T2017.csv"
+
+    load("reserve_exclusions.csv", "tender,offer,reason\nT2017,G1,Unreasonable", by="GRID")
+    again = run("reserve-tender", tender="T2017", publish=True)
+    assert dict(Contract.objects.current().values_list("contract", "w")) == {"T2017-F1": 17 * 10**6}
+    assert "88 MW short" in again.flags.get(flag="bound_gave_way").detail and running.verify(made) == []
+
+    load(
+        "reserve_day_ahead.csv",
+        "exchange,start,eur_per_mwh\nX,2017-01-18 18:00,150\nX,2017-01-19 18:00,149.99",
+    )
+    load(*metered("P1", "01-18 18:00", "01-18 19:00", 15))
+    (row,) = rows(run("reserve-certification", tender="T2017"), "certificates.csv")
+    assert (row["dear_hours"], row["reduction_percent"]) == ("1", "25.00")
+    assert float(row["certified_mw"]) == pytest.approx(0.75 * float(row["available_mw"]), abs=0.001)
