@@ -79,7 +79,7 @@ def test_tables_without_rows_or_with_other_spellings_load(office, load):
         assert load(f"{kind}.csv", TABLES[kind].splitlines()[0]).summary == "no rows"
     assert load("power_networks.csv", "ID;Operator;Upstream\ntown;town;grid").summary == "rows: 1 unchanged"
     text = "Perimeter;Bank;Country;Amount EUR;Start;End\n"
-    text += f"{ALPHA.lower()};Crédit Inventé;lu;67 500,00;03.03.2025;"
+    text += f"{ALPHA.lower()};Crédit Inventé;lu;67 500,00 €;03.03.2025;"
     assert load("power_guarantees.csv", text.encode("cp1252")).summary == "rows: 1 unchanged"
 
 

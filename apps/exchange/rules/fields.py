@@ -142,6 +142,8 @@ class Number(Field):
 
     def _lenient(self, text: str, style: Style) -> list[Decimal]:
         bare = text.removesuffix(self.unit).strip() if self.unit else text
+        if self.unit == "EUR":  # a spreadsheet saves a cell as its currency format shows it
+            bare = bare.replace("€", "", 1).removeprefix("EUR").strip()
         if readings := spelling.number_readings(bare, style):
             return readings
         raise ValueError(f"{quoted(text)} is not a number.")
