@@ -1,4 +1,5 @@
 import io
+import json
 from datetime import date, datetime, time
 from decimal import Decimal
 
@@ -12,6 +13,7 @@ from apps.clearing.jobs import GAS
 from apps.core.models import OPERATOR, Role
 from apps.core.rules import calendar
 from apps.core.rules.gasdays import GasMonth
+from apps.points.models import Case, State
 from apps.runs.services import running
 from apps.transparency.declare import DECLARED
 from apps.transparency.services import publishing, punctuality
@@ -263,3 +265,28 @@ def test_a_seller_of_modulation_sees_its_buyers_firm_volumes(market, load, read)
     assert list(read("gas-firm-profiles", "A").iloc[0, :8]) == first
     assert read("gas-firm-profiles", "B") == read("gas-firm-profiles", "C") == 404
     assert [each.status for each in publish("gas-firm-profiles", "2020-10-01T06:00")] == ["final"]
+
+
+def test_a_month_of_switches_is_withheld_under_three_suppliers_or_three_points(market, client):
+    switches = {
+        1: ["AB", "BC", "CA"],
+        2: ["AB", "BA", "AB", "AB"],
+        3: ["AB", "BC"],
+        5: ["AB", "AC", "AB", "CB"],
+        6: ["AB", "BC", "CA"],
+    }
+    cases = [(month, pair, State.DONE) for month, pairs in switches.items() for pair in pairs]
+    for month, (former, new), state in (*cases, (1, "AB", State.OPPOSED), (4, "AB", State.CANCELLED)):
+        Case.objects.create(
+            process="switch",
+            state=state,
+            network_id="GRD1",
+            former_id=former,
+            supplier_id=new,
+            day=date(2021, month, 1),
+            opened_at=local("2020-10-01"),
+        )
+    publish("gas-switches", "2021-06-01T05:59")
+    rows = json.loads(b"".join(client.get("/api/v1/public/gas-switches/")))["rows"]
+    assert [row["switches"] for row in rows] == [3, None, None, 0, 4]
+    assert "fewer than three parties" in client.get("/transparency/gas-switches/").text
