@@ -1,11 +1,11 @@
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from apps.core.views import navigation, twins
 from apps.flowbased import api
 from apps.flowbased.views import lists, pages, public
 
-navigation.add_entry(62, _("Flow-based"), "flowbased", *pages.ROLES)
+navigation.add_entry(62, gettext_noop("Flow-based"), "flowbased", *pages.ROLES)
 
 LISTS = {
     "constraints": lists.ConstraintList,

@@ -195,7 +195,8 @@ def test_a_point_of_keys_holds_until_the_next():
     <mktPSRType.psrType>A04</mktPSRType.psrType><RegisteredResource><mRID>FFR1AA1 _generator</mRID>
     <sK_ResourceCapacity.defaultCapacity>2</sK_ResourceCapacity.defaultCapacity></RegisteredResource>
     </SKBlock_TimeSeries></Point>"""
-    document = f"""<GLSK_MarketDocument><TimeSeries><subject_Domain.mRID>10YFR-RTE------C</subject_Domain.mRID>
+    document = f"""<GLSK_MarketDocument><TimeSeries>
+    <subject_Domain.mRID>10YFR-RTE------C</subject_Domain.mRID>
     <curveType>A03</curveType><Period>
     <timeInterval><start>2024-05-06T00:00Z</start><end>2024-05-06T09:00Z</end>
     </timeInterval><resolution>PT60M</resolution>

@@ -98,17 +98,17 @@ PARADOX = book((0, 0, -100, 100), (0, 0, -100, 10), (0, 0, 200, 60), (0, 0, 120,
 
 def test_a_block_that_would_push_the_price_under_its_own_is_rejected():
     outcome = coupling.clear([OPEN], PARADOX)
-    assert (outcome.accepted.tolist(), outcome.hours[0].prices[0], outcome.proven) == (
+    assert (outcome.accepted.tolist(), outcome.hours[0].prices[0], outcome.gap) == (
         [100, 0, 100, 0],
         60,
-        True,
+        0,
     )
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(blocks, "EXACT_ROUNDS", 0)
+    monkeypatch.setattr(blocks, "MOST_NODES", 1)
     outcome = coupling.clear([OPEN], PARADOX)
-    assert (outcome.accepted[3], outcome.proven) == (0, False)
+    assert (outcome.accepted[3], outcome.gap) == (0, 3000)
 
 
 def test_a_block_may_lose_in_one_hour_what_it_gains_in_another():

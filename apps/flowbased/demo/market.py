@@ -22,8 +22,8 @@ BRANCHES = {
     "Granary-Orchard": ("LANDGRID", "PLAIN", 1250, (0.13, 0.07, -0.19, 0.01)),
 }
 # Each hub's peak demand in MW, and the costs of its cheapest and dearest plant in EUR/MWh.
-FLEETS = {"COAST": (5200, 5, 95), "HILLS": (4300, 30, 150), "PLAIN": (7600, 25, 130), "VALE": (3400, 40, 175)}
-STEPS = 8
+FLEETS = {"COAST": (5200, 0, 70), "HILLS": (4300, 30, 150), "PLAIN": (7600, 25, 130), "VALE": (3400, 40, 175)}
+STEPS = 10
 
 
 def branches(first: date) -> bytes:
@@ -84,7 +84,7 @@ def orders(day: date, trader: str) -> bytes:
         for hub, (peak, cheapest, dearest) in FLEETS.items():
             rows.append((f"{hub} demand", hub, start, "buy", round(peak * _shape(number)), 500, "", ""))
             # By night the coast's wind drops, and the hubs' costs draw together.
-            lift = (1 - _shape(number)) * 110 * (hub == "COAST")
+            lift = (1 - _shape(number)) * 135 * (hub == "COAST")
             for step in range(STEPS):
                 price = f"{lift + cheapest + (dearest - cheapest) * (step / STEPS) ** 1.6:.2f}"
                 party = trader if hub == "HILLS" else ""
@@ -94,14 +94,14 @@ def orders(day: date, trader: str) -> bytes:
                         hub,
                         start,
                         "sell",
-                        peak * 16 // 10 // STEPS,
+                        peak * 15 // 10 // STEPS,
                         price,
                         "",
                         party,
                     )
                 )
-    for name, price, period in (("Day block", 48, starts[8:20]), ("Night block", 75, starts[:6])):
-        rows += [(name, "HILLS", start, "sell", 250, price, name, trader) for start in period]
+    for name, limit, period in (("Day block", 48, starts[8:20]), ("Night block", 75, starts[:6])):
+        rows += [(name, "HILLS", start, "sell", 250, limit, name, trader) for start in period]
     return sheets.as_csv(["order", "hub", "start", "side", "mw", "eur_per_mwh", "block", "party"], rows)
 
 

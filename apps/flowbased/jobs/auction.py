@@ -136,7 +136,7 @@ def _rights(run: Run, outcomes: list[BidResult]) -> list[File]:
         table(
             f"rights_{party}_{run.period:%Y%m%d}.csv",
             "start,from,to,mw,eur_per_mwh,due_eur",
-            ((*product, mw, eur(cents), eur(cents * mw)) for (*product, cents), mw in own.items()),  # type: ignore[arg-type]
+            ((*product, mw, eur(cents), eur(cents * mw)) for (*product, cents), mw in own.items()),
             party,
         )
         for party, own in sorted(rights.items())

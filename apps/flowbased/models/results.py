@@ -43,7 +43,7 @@ class PrivateQuerySet(ResultQuerySet):
 class Hourly(Result):
     start = models.DateTimeField()
 
-    objects = OpenQuerySet.as_manager()
+    objects = OpenQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Result.Meta):
         abstract = True
@@ -137,7 +137,7 @@ class OrderResult(Result):
     accepted_w = models.BigIntegerField()
     cents = models.BigIntegerField(null=True)
 
-    objects = PrivateQuerySet.as_manager()
+    objects = PrivateQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Result.Meta):
         ordering = ["id"]
@@ -164,7 +164,7 @@ class BidResult(Result):
     allocated_mw = models.IntegerField()
     cents = models.BigIntegerField()
 
-    objects = PrivateQuerySet.as_manager()
+    objects = PrivateQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Result.Meta):
         ordering = ["id"]

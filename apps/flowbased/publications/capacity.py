@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time
+from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.crypto import salted_hmac
@@ -32,7 +33,10 @@ from apps.transparency import declare
 
 Rows = Iterator[tuple[object, ...]]
 
-BEFORE_THE_MARKET = {"deadline": day_before(time(10, 30)), "schedule": _("By 10:30 on the day before")}
+BEFORE_THE_MARKET: dict[str, Any] = {
+    "deadline": day_before(time(10, 30)),
+    "schedule": _("By 10:30 on the day before"),
+}
 
 
 def _presolved(run: Run) -> QuerySet[ConstraintResult]:

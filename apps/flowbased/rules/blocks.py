@@ -1,47 +1,109 @@
-"""Chooses the block orders: each whole or not at all, and none at a loss."""
+"""Chooses the block orders: each whole or not at all, and none at a loss.
 
-from dataclasses import replace
+A branch and bound on the day's linear program, which HiGHS solves again from its last basis at each node. An
+integer program can't state the ban on losses, and solving one anew for each selection that breaks it takes
+minutes on a large book.
+"""
+
+import heapq
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from apps.flowbased.rules import solver
 from apps.flowbased.rules.solver import Floats, Program, Solution
 from apps.flowbased.rules.welfare import Indexes, Model
 
-EXACT_ROUNDS = 30
+MOST_NODES = 2_048  # every selection of ten blocks; a time limit would keep a run from repeating itself
 LOSS_EUR = 1e-4
+GAIN_EUR = 0.005
 _AT_BOUND = 1e-6
 
+Decided = dict[int, int]  # blocks that are rejected (0) or accepted (1)
 
-def solve(model: Model) -> Solution:
-    """The best selection of blocks for which there are prices at which none of them loses.
 
-    A selection without such prices is ruled out, and the next best is tried. After `EXACT_ROUNDS` of that,
-    the block that loses most is ruled out in each round, and the result is no longer proven the best.
-    """
-    program, columns = model.program, model.block_columns
-    if not len(columns):
-        return program.solve()
-    search, fixed = program.loaded(columns), program.loaded()
-    at, rounds, proven = columns.astype(np.int32), 0, True
-    while True:
-        best = solver.run(search)
-        chosen = best.values[columns].round()
-        fixed.changeColsBounds(len(at), at, chosen, chosen)
-        solution = replace(solver.run(fixed), proven=proven and best.proven)
-        taken = columns[chosen == 1]
-        losses = program.cost[taken] - program.matrix[:, taken].T @ solution.duals
-        if (losses <= LOSS_EUR).all():
-            return solution
-        if (duals := _other_duals(program, solution, columns, taken)) is not None:
-            return replace(solution, duals=duals)
-        rounds += 1
-        if rounds <= EXACT_ROUNDS:
-            search.addRow(-np.inf, chosen.sum() - 1, len(at), at, 2 * chosen - 1)
+@dataclass(frozen=True)
+class Selection:
+    solution: Solution
+    gap: float  # the most welfare that another selection could add; 0 where this one is proven the best
+
+
+def solve(model: Model) -> Selection:
+    if not len(model.block_columns):
+        return Selection(model.program.solve(), 0.0)
+    return _Search(model).run()
+
+
+class _Search:
+    def __init__(self, model: Model) -> None:
+        self.program, self.columns = model.program, model.block_columns
+        self.highs, self.entries = self.program.loaded(), self.program.matrix[:, self.columns].T
+        self.best: Solution | None = None
+        self.waiting: list[tuple[float, int, Decided]] = []  # each with a cost that it can't undercut
+        self.losing: set[bytes] = set()
+        self.order = count()
+
+    def _to_beat(self) -> float:
+        return self.best.cost - GAIN_EUR if self.best else np.inf
+
+    def run(self) -> Selection:
+        """Follows one branch to its end, then the most promising of those that wait."""
+        node: Decided | None = {}
+        for visited in count(1):
+            node = self._visit(node or {})
+            if node is None:
+                if (
+                    not self.waiting
+                    or self.waiting[0][0] >= self._to_beat()
+                    or (visited >= MOST_NODES and self.best)
+                ):
+                    break
+                node = heapq.heappop(self.waiting)[2]
+        if self.best is None:
+            raise solver.Infeasible
+        is_open = self.waiting and self.waiting[0][0] < self._to_beat()
+        return Selection(self.best, self.best.cost - self.waiting[0][0] if is_open else 0.0)
+
+    def _visit(self, decided: Decided) -> Decided | None:
+        """Gives the branch to follow next, and leaves the other waiting."""
+        low, high = np.zeros(len(self.columns)), np.ones(len(self.columns))
+        low[list(decided)] = high[list(decided)] = list(decided.values())
+        self.highs.changeColsBounds(len(self.columns), self.columns.astype(np.int32), low, high)
+        try:
+            solution = solver.run(self.highs)
+        except solver.Infeasible:
+            return None
+        if solution.cost >= self._to_beat():
+            return None
+        shares = solution.values[self.columns]
+        gains = self.entries @ solution.duals - self.program.cost[self.columns]
+        partial = np.minimum(shares, 1 - shares)
+        if partial.max() > 1e-9:
+            # Rejecting first ends at a selection without losses, since only a forced block can lose.
+            block, first = int(np.argmax(partial)), 0
+        elif priced := self._without_loss(solution, shares > 0.5, gains):
+            self.best = priced
+            return None
+        elif (low == high).all():
+            return None
         else:
-            search.changeColBounds(int(taken[np.argmax(losses)]), 0, 0)
-            proven = False
+            block = int(np.argmin(np.where(low == high, np.inf, abs(gains))))
+            first = 1 - round(shares[block])
+        heapq.heappush(self.waiting, (solution.cost, next(self.order), decided | {block: 1 - first}))
+        return decided | {block: first}
+
+    def _without_loss(self, solution: Solution, taken: NDArray[np.bool_], gains: Floats) -> Solution | None:
+        if (gains[taken] >= -LOSS_EUR).all():
+            return solution
+        if taken.tobytes() not in self.losing:
+            duals = _other_duals(self.program, solution, self.columns, self.columns[taken])
+            if duals is not None:
+                return replace(solution, duals=duals)
+            self.losing.add(taken.tobytes())
+        return None
 
 
 def _other_duals(program: Program, solution: Solution, blocks: Indexes, taken: Indexes) -> Floats | None:
@@ -54,6 +116,8 @@ def _other_duals(program: Program, solution: Solution, blocks: Indexes, taken: I
     surplus = program.matrix.T @ duals - program.cost
     is_inequality = np.isinf(program.row_low)
     has_room = is_inequality & (program.matrix @ values < program.row_high - _AT_BOUND)
+    if (~at_low & ~at_high).sum() + has_room.sum() == len(duals):
+        return None  # as many values are free as there are rows, so these are the only duals
     rise = np.where(is_inequality, np.maximum(-duals, 0), np.inf)
     change = Program(
         cost=np.ones(2 * len(duals)),

@@ -98,7 +98,7 @@ def _facets(points: Floats, known: Domain) -> Domain:
     ptdf = np.column_stack([normals, np.zeros(len(normals))])
     rows = reduced(known.ptdf)
     sizes = np.maximum(np.linalg.norm(rows, axis=1), 1e-12)
-    new = []
+    new: list[tuple[Label, Floats, float]] = []
     for row in ptdf:
         parallel = abs(rows / sizes[:, None] - row[:-1]).max(axis=1) < 1e-7
         if not (parallel & (known.ram / sizes <= (points @ row).max() + 1e-3)).any():

@@ -31,7 +31,7 @@ class Cleared:
 class Outcome:
     hours: list[Cleared]
     accepted: Floats  # MW, for each entry of the book
-    proven: bool
+    gap: float  # the most welfare that another selection of blocks could add
 
     @property
     def welfare(self) -> float:
@@ -64,9 +64,10 @@ def unconstrained(markets: Sequence[Market], book: Book) -> Outcome:
 def _solve(markets: Sequence[Market], book: Book, patched: dict[int, NDArray[np.bool_]]) -> Outcome:
     model = Model(markets, book, patched)
     try:
-        solution = blocks.solve(model)
+        selection = blocks.solve(model)
     except solver.Infeasible:
         raise PortalError(_why_infeasible(markets, book, patched)) from None
+    solution = selection.solution
     accepted = model.accepted(solution.values)
     welfare = np.bincount(book.hour, -np.sign(book.mw) * accepted * book.price, len(markets))
     hours = []
@@ -77,7 +78,7 @@ def _solve(markets: Sequence[Market], book: Book, patched: dict[int, NDArray[np.
         hours.append(
             Cleared(positions, prices, np.where(shadow > BINDING_EUR, shadow, 0), welfare[at], routes)
         )
-    return Outcome(hours, accepted, solution.proven)
+    return Outcome(hours, accepted, selection.gap)
 
 
 def _why_infeasible(markets: Sequence[Market], book: Book, patched: dict[int, NDArray[np.bool_]]) -> str:

@@ -231,7 +231,7 @@ class Grid:
         by_actions: dict[tuple[Action, ...], list[Watched]] = defaultdict(list)
         for each in watched:
             by_actions[each.actions].append(each)
-        found, base = {}, self.network.get_working_variant_id()
+        found, base = dict[str, Flow](), self.network.get_working_variant_id()
         for actions, group in by_actions.items():
             self.network.clone_variant(base, "actions")
             self.network.set_working_variant("actions")

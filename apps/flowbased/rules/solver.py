@@ -1,18 +1,16 @@
-"""Linear and integer programs, handed to HiGHS as arrays."""
+"""Linear programs, handed to HiGHS as arrays."""
 
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from apps.core.rules.errors import PortalError
 
 Floats = NDArray[np.float64]
 Status = highspy.HighsModelStatus
-
-MOST_NODES = 20_000  # and no time limit, under which a run would not repeat itself
 
 
 class Infeasible(Exception):
@@ -27,7 +25,7 @@ class Unbounded(Exception):
 class Solution:
     values: Floats
     duals: Floats  # what one more unit of each row's bound would change in the cost
-    proven: bool
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -37,38 +35,34 @@ class Program:
     cost: Floats
     low: Floats
     high: Floats
-    matrix: "scipy.sparse.csc_array"
+    matrix: "scipy.sparse.csc_array"  # in quotes, so that SciPy loads its parts only once a run needs them
     row_low: Floats
     row_high: Floats
 
-    def loaded(self, whole: ArrayLike = ()) -> highspy.Highs:
-        """A solver that holds this program. `whole` lists the columns that take whole values."""
-        integers = np.zeros(len(self.cost), dtype=np.int32)
-        integers[np.asarray(whole, dtype=np.int64)] = 1
+    def loaded(self) -> highspy.Highs:
+        """A solver that holds this program."""
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("parallel", "off")
         highs.setOptionValue("presolve", "off")  # it takes longer than it saves on the many parallel orders
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("mip_abs_gap", 0.005)
-        highs.setOptionValue("mip_max_nodes", MOST_NODES)
         matrix = scipy.sparse.csc_array(self.matrix)
         highs.passModel(
             *(len(self.cost), len(self.row_low), matrix.nnz),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
             *(self.cost, self.low, self.high, self.row_low, self.row_high),
-            *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, integers),
+            *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+            np.zeros(len(self.cost), dtype=np.int32),  # every column is continuous
         )
         return highs
 
-    def solve(self, whole: ArrayLike = ()) -> Solution:
-        return run(self.loaded(whole))
+    def solve(self) -> Solution:
+        return run(self.loaded())
 
 
 def run(highs: highspy.Highs) -> Solution:
     highs.run()
     status = highs.getModelStatus()
-    if status not in (Status.kOptimal, Status.kInfeasible, Status.kUnbounded, Status.kSolutionLimit):
+    if status not in (Status.kOptimal, Status.kInfeasible, Status.kUnbounded):
         highs.clearSolver()  # the basis of an earlier question can lead it astray
         highs.run()
         status = highs.getModelStatus()
@@ -77,6 +71,6 @@ def run(highs: highspy.Highs) -> Solution:
     if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
         raise Unbounded
     solution = highs.getSolution()
-    if status not in (Status.kOptimal, Status.kSolutionLimit) or not solution.value_valid:
+    if status != Status.kOptimal:
         raise PortalError(f"The solver gave no answer: {highs.modelStatusToString(status)}.")
-    return Solution(np.array(solution.col_value), np.array(solution.row_dual), status == Status.kOptimal)
+    return Solution(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())

@@ -89,7 +89,7 @@ class Model:
         rows.entries.append((self.order_rows, self.order_columns, self.order_entries))
         at_rows, at_columns, values = map(np.concatenate, zip(*rows.entries, strict=True))
         self.program = solver.Program(
-            cost=np.bincount(self.order_columns, self.order_entries * book.price, column),
+            cost=np.bincount(self.order_columns, self.order_entries * book.price, column).astype(np.float64),
             low=np.concatenate(low),
             high=np.concatenate(high),
             matrix=scipy.sparse.csc_array((values, (at_rows, at_columns)), shape=(len(rows.low), column)),

@@ -50,7 +50,9 @@ def state(day: date, actor: Actor) -> State:
         len(starts),
         hours_with_domains=domains,
         hours_with_flows=flows,
-        hours_with_models=sum(any(start <= hour < end for start, end in periods) for hour in starts),
+        hours_with_models=sum(
+            any(start <= hour < (end or start) for start, end in periods) for hour in starts
+        ),
         hours_with_borders=borders,
         branches=Branch.objects.current().filter(during).values("cnec").distinct().count(),
         orders=Order.objects.current().visible_to(actor).filter(start__in=starts).count(),

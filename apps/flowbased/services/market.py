@@ -59,9 +59,10 @@ def couple(inputs: Inputs, day: list[Hour], *, intuitive: bool) -> Coupled:
         with suppress(*(() if intuitive else (PortalError,))):  # in the plain mode it is only a comparison
             patched = coupling.clear(markets, book, intuitive=True)
     outcome, free = patched if intuitive and patched else plain, coupling.unconstrained(markets, book)
-    if not outcome.proven:
+    if outcome.gap:
         detail = (
-            "No block is accepted at a loss, but the search ended before it proved this selection the best."
+            "The search for blocks was cut short. Another selection could add "
+            f"{outcome.gap:.2f} EUR of welfare at most."
         )
         inputs.flag(str(inputs.day), "blocks_not_proven", detail)
     traded = {

@@ -34,7 +34,9 @@ def constraints(runs: Sequence[Run]) -> QuerySet[ConstraintResult]:
 
 
 def counts_by_hour(runs: Sequence[Run]) -> dict[datetime, dict[str, Any]]:
-    return {row["start"]: row for row in constraints(runs).order_by().values("start").annotate(**COUNTS)}
+    return {
+        row["start"]: dict(row) for row in constraints(runs).order_by().values("start").annotate(**COUNTS)
+    }
 
 
 def spreads(runs: Sequence[Run]) -> dict[datetime, int]:

@@ -56,7 +56,7 @@ def of_day(run: Run) -> dict[str, Any]:
         "fallbacks": sum(each.source in (Source.SPANNING, Source.DEFAULT) for each in rows),
         "coupled": len(coupled),
         "congested": sum(bool(binding[each.start]) for each in rows),
-        "welfare": sum(each.welfare_cents or 0 for each in coupled),
+        "welfare_eur": units.whole(sum(each.welfare_cents or 0 for each in coupled) / 100),
         "income": sum(each.income_cents or 0 for each in coupled),
         "invalid": [each for each in rows if each.faults],
         "costliest": costliest.annotate(total=Sum("shadow_price"), hours=Count("id"))

@@ -66,5 +66,6 @@ def check_publishable(run: Run) -> None:
             f"These domains were rejected by {listed(against)}. Correct them and start a new run."
         )
     waiting = [tso for tso in owners(run) if not (each := reviews[tso]) or each.step != Step.VERIFIED]
-    if waiting and Parameters().get(parameters.MUST_VERIFY, run.period):
+    required = Parameters().get(parameters.MUST_VERIFY, run.period)
+    if waiting and required:
         raise PortalError(f"These domains await the verification of {listed(waiting)} (Flow-Based 4.2.6).")

@@ -1,6 +1,7 @@
 """Checks and stores the TSOs' tables. A TSO changes its own rows, and the operator anyone's."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -31,7 +32,7 @@ def signed(rows: pd.DataFrame, column: str, key: Sequence[str], receipt: Receipt
     return rows.drop_duplicates(list(key))
 
 
-def _require_own(model: type[Fact], name: str, rows: pd.DataFrame, receipt: Receipt) -> None:
+def _require_own(model: Any, name: str, rows: pd.DataFrame, receipt: Receipt) -> None:
     if not receipt.by.is_operator:
         others = model.objects.current().filter(**{f"{name}__in": rows[name].unique().tolist()})
         if theirs := sorted(

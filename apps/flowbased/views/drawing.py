@@ -55,7 +55,7 @@ def drawing(cut: Slice, market: Floats | None, tried: Floats | None) -> dict[str
     axes = [cut.across, cut.up]
     marks = {name: point[axes] for name, point in (("market", market), ("tried", tried)) if point is not None}
     frame = _Frame(np.vstack([cut.outline, cut.long_term, np.zeros(2), *marks.values()]))
-    lines = []
+    lines: list[dict[str, Any]] = []
     for line in sorted(cut.lines, key=lambda line: bool(line.constraint.shadow_price)):
         binding = bool(line.constraint.shadow_price)
         if (binding or line.is_edge) and (ends := frame.crossing(line)) is not None:

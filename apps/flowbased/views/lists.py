@@ -41,6 +41,9 @@ def price(label: Any, stored: str) -> ScaledColumn:
 
 
 class HourColumn(TimeColumn):
+    def __init__(self, label: Any) -> None:
+        super().__init__(label, attrs={"td": {"class": "text-nowrap"}})
+
     def render(self, value: Any) -> str:
         return hours.label(value, with_day=True)
 
