@@ -30,7 +30,7 @@ class Megawatts(serializers.ListField):
         return [megawatts(each) for each in watts.tolist()]
 
 
-class TradeSerializer(serializers.Serializer):
+class MatchSerializer(serializers.Serializer):
     flow = serializers.CharField(help_text="internal, import or export")
     out_party = serializers.CharField()
     in_party = serializers.CharField()
@@ -52,7 +52,7 @@ class DeliveryDaySerializer(DayGatesSerializer):
         child=serializers.IntegerField(), help_text="Of the schedules in force, by perimeter"
     )
     missing = serializers.ListField(child=serializers.CharField())
-    trades = TradeSerializer(many=True)
+    trades = MatchSerializer(many=True)
     forecast = ForecastSerializer(
         allow_null=True, help_text="For the coordinator and the transmission operator"
     )

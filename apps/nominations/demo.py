@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 
 import numpy as np
+from django.db import transaction
 
 from apps.contracts.demo import market
 from apps.contracts.demo.market import BREEZE, DIFFERENTIAL, HAVEN, LOSSES, NEIGHBOUR_EIC, SPREAD, VOLTA
@@ -86,6 +87,7 @@ def _file(day: date, eic: str, curves: list[Curve], at: datetime) -> tuple[str, 
     return f"{name}_{CODES.coordinator}_001.xml", writer.schedule(day, 1, curves)
 
 
+@transaction.atomic
 def _store_history(days: list[date], book: Book) -> None:
     """Archived and stored without their answers, which would take the demo's start half a minute."""
     facts.lock()

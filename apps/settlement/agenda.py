@@ -62,7 +62,7 @@ def invoices(actor: Actor, at: datetime) -> Iterator[agenda.Todo]:
     if not is_staff and not actor.has_role(Role.POWER_BRP, *OPERATORS):
         return
     states = [Standing.OVERDUE, Standing.PAYABLE if is_staff else Standing.OPEN]
-    for each in Invoice.objects.visible_to(actor).in_state(quarters.day_of(at)).filter(state__in=states)[:20]:
+    for each in Invoice.objects.visible_to(actor).having(states, quarters.day_of(at))[:20]:
         if not is_staff:
             title = f"Pay invoice {each}"
         else:

@@ -13,10 +13,10 @@ from apps.settlement.services import published
 from apps.transparency import declare
 
 
-def _rows(price_id: int) -> declare.Rows:
+def _rows(price_id: int, *, withdrawn: bool) -> declare.Rows:
     row = Price.objects.get(id=price_id)
     for slot, value in zip(slots.of_month(row.month), row.values.tolist(), strict=True):
-        if value != series.MISSING:
+        if value != series.MISSING and not withdrawn:
             yield slots.start(slot), slots.start(slot + 1), value
 
 
@@ -25,7 +25,7 @@ def months(at: datetime) -> Iterator[declare.Edition]:
     invoiced = dict(published.runs().values_list("period", "revision"))
     latest = Price.objects.order_by("month", "-id").distinct("month")
     for price_id, month, added, retired in latest.values_list("id", "month", "added", "retired"):
-        rows = [] if retired else partial(_rows, price_id)
+        rows = partial(_rows, price_id, withdrawn=retired is not None)
         yield declare.Edition(month, rows, f"{price_id} {retired}", final=added <= invoiced.get(month, 0))
 
 

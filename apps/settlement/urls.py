@@ -7,7 +7,7 @@ from apps.settlement import api
 from apps.settlement.views import lists, pages, steps
 
 navigation.add_entry(32, "Settlement", "power-months", *pages.MONTH_ROLES)
-navigation.add_entry(33, "Invoices", "invoices", Role.POWER_COORDINATOR, Role.POWER_BRP)
+navigation.add_entry(33, "Invoices", "invoices", Role.POWER_BRP)
 
 LISTS = (
     ("invoices/", lists.Invoices, "invoices", "Invoice"),

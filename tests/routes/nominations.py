@@ -48,7 +48,7 @@ ROUTES = {
     ),
     **twice(
         "nominations-sender-new",
-        Route([Role.POWER_BRP, Role.POWER_NEIGHBOUR], post={"prefix": "none"}, operator=False),
+        Route([Role.POWER_BRP, Role.POWER_NEIGHBOUR], post={"token": "none"}, operator=False),
     ),
     **twice("nominations-sender-admit", Route(STAFF, args=lambda made: [made.sender.id], post={})),
 }

@@ -116,3 +116,17 @@ def test_from_a_finding_to_the_call_on_the_guarantee(load, actor):
     sanctions.lift(notice, reason="Appeal", **AS_STAFF)
     assert sanctions.decided_since(run)
     assert running.verify(run) == []
+
+
+def test_a_party_that_reads_french_gets_its_invoice_in_french(make_user, client_for):
+    user = make_user("ALPHA")
+    user.language = "fr"
+    user.save()
+    run_month("2025-12", publish=True)
+    (invoice,) = of_alpha()
+    text = text_of(archive.read(invoice.document.blob))
+    assert "Facture 2026-" in text
+    assert "TVA à 8 % 2 380,80" in text
+    page = client_for("ALPHA").get(invoice.balance.get_absolute_url(), {"lang": "fr"}).text
+    assert "Abus\N{NO-BREAK SPACE}: nomination omise" in page
+    assert "a eu besoin d’énergie d’ajustement" in page

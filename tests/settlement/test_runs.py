@@ -182,3 +182,8 @@ def test_exposure_before_any_measurement(load):
     assert settled.exposures(datetime(2025, 12, 2, 12, tzinfo=UTC)) == {
         ALPHA: settled.Exposure(0, 2 * 24 * 5000)
     }
+
+
+def test_a_row_of_totals_is_no_border_line(refused):
+    (problem,) = refused("power_border_lines.csv", "line,length_lu_km,length_de_km\nL1,1,2\nTotal,1,2")
+    assert (problem.line, problem.field) == (3, "line")

@@ -1,6 +1,7 @@
 """Reads the documents of ESS 2.3 and of its successor, IEC 62325-451."""
 
 import re
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import lru_cache
 
@@ -91,7 +92,7 @@ def read(data: bytes) -> Document:
     return Document(dialect, sort, **header, series=series, reasons=reasons)
 
 
-def _fields(element: Element, names: dict[str, tuple[str, ...]]) -> dict[str, str]:
+def _fields(element: Element, names: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     found = {
         markup.name(child): child
         for child in element.iterchildren(*(f"{{*}}{tag}" for tags in names.values() for tag in tags))

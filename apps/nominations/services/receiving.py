@@ -102,6 +102,8 @@ def _open(document: Document, receipt: Receipt) -> _Case:
     party = book.neighbour if is_neighbour else perimeter.party_id if perimeter else None
     if party and not receipt.is_staff and party != receipt.by.party_id:
         raise Forbidden(f"This message is from {document.sender}, so it is not for {receipt.by} to send.")
+    if not (party or receipt.sender or book.coordinator):
+        raise refusal("The sender is unknown, and the parties table has no coordinator to keep the answer.")
     case = _Case(document, receipt, book, day, codes, party)
     receipt.sender, receipt.receiver, receipt.period = party or receipt.sender, book.coordinator, day
     if day and party and document.sort == Sort.SCHEDULE:
@@ -263,7 +265,7 @@ def _acknowledge(case: _Case, reasons: list[Reason]) -> Message:
         kind="ess_acknowledgement",
         sender=case.book.coordinator,
         # A stranger has no mailbox here, so its answer waits with the coordinator.
-        to=case.receipt.sender or case.book.coordinator,
+        to=str(case.receipt.sender or case.book.coordinator),
         at=at,
         staff=reports.STAFF,
         period=case.day,

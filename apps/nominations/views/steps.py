@@ -124,14 +124,14 @@ OPT = Step(
 
 
 class SenderForm(forms.Form):
-    prefix = forms.CharField(label=_("Token"), max_length=8, help_text=_("Its first eight characters."))
+    token = forms.CharField(label=_("Token"), max_length=8, help_text=_("Its first eight characters."))
 
 
 def _offer_tokens(form: forms.Form, subject: None, actor: Actor) -> None:
     tokens = Token.objects.filter(party=actor.party_id, revoked_at=None).exclude(
         id__in=Sender.objects.values("token")
     )
-    form.fields["prefix"].widget = forms.Select(
+    form.fields["token"].widget = forms.Select(
         choices=[(each.prefix, f"{each.prefix}… {each.label}") for each in tokens]
     )
 
@@ -146,7 +146,7 @@ REGISTER = Step(
     permitted=lambda subject, actor: actor.party is not None,
     form=SenderForm,
     prepare=_offer_tokens,
-    do=senders.register,
+    do=lambda token, by, at: senders.register(token, by=by, at=at),
     answer=SenderStepSerializer,
 )
 ADMIT = Step(

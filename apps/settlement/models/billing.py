@@ -51,6 +51,13 @@ class InvoiceQuerySet(OwnQuerySet):
             )
         )
 
+    def unpaid(self) -> list[tuple[str, int]]:
+        """Pairs of perimeter and cents."""
+        return list(self.with_open_cents().filter(open_cents__gt=0).values_list("perimeter", "open_cents"))
+
+    def having(self, states: list[Standing], today: date) -> Self:
+        return self.in_state(today).filter(state__in=states)
+
     def in_state(self, today: date) -> Self:
         return self.with_open_cents().annotate(
             state=Case(

@@ -36,20 +36,24 @@ class BorderLine(PowerFact):
     start = models.DateField(null=True)
     end = models.DateField(null=True)
 
-    staff = (Role.POWER_COORDINATOR, Role.POWER_TSO)
-
     class Meta(PowerFact.Meta):
         constraints = [one_version("border_line", "code")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> Q:
+        return EVERYTHING if actor.has_role(Role.POWER_TSO) else ~EVERYTHING
 
 
 class BorderPower(Monthly):
     code = models.CharField(max_length=40)
     side = models.CharField(max_length=2, help_text="The end at which it is measured: lu or de")
 
-    staff = BorderLine.staff
-
     class Meta(Monthly.Meta):
         constraints = [one_version("border_power", "code", "side", "month")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> Q:
+        return BorderLine.belonging_to(actor)
 
 
 class Inflow(Monthly):

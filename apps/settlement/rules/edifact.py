@@ -36,7 +36,7 @@ def segments(data: bytes) -> Iterator[Segment]:
     line = 1 + text.count("\n", 0, len(text) - len(text.lstrip()))
     text = text.lstrip()
     marks = text[3:9] if text.startswith("UNA") else ":+.? '"
-    component, element, _, release, _, terminator = marks.ljust(6)
+    component, element, _, release, _, terminator = list(marks.ljust(6))
     special = component + element + release + terminator
     if len(set(special)) < len(special) or re.search(r"[\w\s]", special):
         raise refusal("The UNA segment doesn't declare four different separators.", line, "UNA")

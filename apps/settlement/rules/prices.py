@@ -32,7 +32,7 @@ class Layout:
         return [*self.start, *self.prices]
 
 
-LAYOUTS = (
+LAYOUTS = (  # not translated
     Layout(("Datum", "von", "Zeitzone"), ("reBAP unterdeckt", "reBAP ueberdeckt")),
     Layout(("Datum Uhrzeit von",), ("reBAP_pos (EUR/MWh)", "reBAP_neg (EUR/MWh)")),
     Layout(("DateTime",), ("Positive imbalance price", "Negative imbalance price")),
@@ -48,7 +48,7 @@ def layout_of(sheets: list[cells.Sheet]) -> Layout | None:
 
 def read_table(data: bytes, layout: Layout, findings: Findings) -> pd.DataFrame:
     """Rows of `line`, `slot` and `value`."""
-    columns = [
+    columns = [  # not translated
         *(Column(title, fields.Text(60)) for title in layout.start),
         Column(layout.prices[0], PRICE, stored="value", may_be_empty=True),
         Column(layout.prices[1], PRICE, stored="other", may_be_empty=True),
@@ -56,7 +56,7 @@ def read_table(data: bytes, layout: Layout, findings: Findings) -> pd.DataFrame:
     ]
     rows = tables.read(data, columns, findings).rows
     findings.check()
-    texts = [" ".join(parts) for parts in rows[list(layout.start)].itertuples(index=False)]
+    texts = [" ".join(parts).upper() for parts in rows[list(layout.start)].itertuples(index=False)]
     rows["slot"] = _slots(texts, rows["line"].tolist(), layout.start[0], findings)
     if blank := int((unpriced := rows["value"].isna() & rows["other"].isna()).sum()):
         findings.note(f"Rows without a price were left out: {blank:,}.")

@@ -28,7 +28,7 @@ def _addresses(head: Letterhead, party_id: str, day: date, known: Parameters) ->
     issuer, address = known.find(parameters.ISSUER, day), known.find(parameters.ADDRESS, day, party_id)
     return [
         (_("Issued by"), "\n".join(filter(None, [head.issuer, issuer]))),
-        (_("Addressed to"), "\n".join(filter(None, [f"{head.party} ({party_id})", address]))),
+        (_("Addressed to"), "\n".join(filter(None, [head.party, address]))),
     ]
 
 

@@ -174,8 +174,6 @@ def call_guarantee(invoice: Invoice, *, amount_eur: int, by: Actor, at: datetime
 def unpaid() -> dict[str, int]:
     """By perimeter. What the coordinator owes for another month is not set off."""
     owed: dict[str, int] = defaultdict(int)
-    for eic, cents in (
-        Invoice.objects.with_open_cents().filter(open_cents__gt=0).values_list("perimeter", "open_cents")
-    ):
+    for eic, cents in Invoice.objects.unpaid():
         owed[eic] += cents
     return owed

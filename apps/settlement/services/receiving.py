@@ -73,6 +73,11 @@ def border_lines(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     findings.add_rows(
         rows[rows["end"] <= rows["start"]], "end", lambda row: "The end is not after the start."
     )
+    findings.add_rows(
+        rows[rows["code"].str.lower().isin(["total", "sum", "somme", "summe"])],
+        "line",
+        lambda row: "This is a spreadsheet's row of totals, not a line. Delete it.",
+    )
     return tables.merge(BorderLine, rows, ["code"], receipt)
 
 

@@ -12,6 +12,8 @@ from apps.settlement.models import Account, Origin
 from apps.settlement.rules import series
 from apps.settlement.services.month import Month
 
+Term = tuple[str, str, str, str]  # perimeter, account, origin and counterpart
+
 
 @dataclass
 class Nominated:
@@ -21,8 +23,8 @@ class Nominated:
 
 def enter(month: Month) -> Nominated:
     found = Nominated(series.zeros(month.first))
-    totals: dict[tuple[str, str, str, str], Ints] = defaultdict(lambda: series.zeros(month.first))
-    revisions: dict[tuple[str, str, str, str], set[int]] = defaultdict(set)
+    totals: dict[Term, Ints] = defaultdict(lambda: series.zeros(month.first))
+    revisions: dict[Term, set[int]] = defaultdict(set)
     remarks: dict[tuple[str, str, str], list[date]] = defaultdict(list)
     abroad = month.book.codes(month.last).neighbour_area
     for day, (_, hours) in zip(
@@ -42,7 +44,7 @@ def enter(month: Month) -> Nominated:
                 (taker, Account.NOMINATED_IN, giver),
             ):
                 if eic:
-                    key = (eic, account, Origin.INTERNAL if other else Origin.BORDER, other or abroad)
+                    key: Term = (eic, account, Origin.INTERNAL if other else Origin.BORDER, other or abroad)
                     totals[key][hours] += match.applied
                     revisions[key].update(plan.revision for plan in (match.giving, match.taking) if plan)
                     if remark := _remark(match):
@@ -58,6 +60,7 @@ def enter(month: Month) -> Nominated:
 
 
 def _remark(match: Match) -> str:
+    """The flag that a trade earns, if any."""
     if match.state == State.AGREED:
         return ""
     if match.state == State.CHOSEN:

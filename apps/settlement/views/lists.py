@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django import forms
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils import timezone
@@ -26,16 +27,25 @@ from apps.settlement.services import published, sanctions
 from apps.settlement.views import steps
 
 ROLES = (Role.POWER_COORDINATOR, Role.POWER_BRP, *OPERATORS)
+UNBROKEN = {"td": {"class": "text-nowrap"}}
 
 
 class MonthFilter(django_filters.Filter):
     field_class = ParsedField
 
     def __init__(self, path: str = "month") -> None:
-        super().__init__(path, label=_("Month"), parse=calendar.parse_month)
+        super().__init__(
+            path,
+            label=_("Month"),
+            parse=calendar.parse_month,
+            widget=forms.TextInput({"placeholder": "2025-12"}),
+        )
 
 
 class MonthColumn(tables.Column):
+    def __init__(self, label: Any, **options: Any) -> None:
+        super().__init__(label, attrs=UNBROKEN, **options)
+
     def render(self, value: Any) -> str:
         return f"{value:%Y-%m}"
 
@@ -63,11 +73,11 @@ class InvoiceFilter(django_filters.FilterSet):
 
 
 class InvoiceTable(tables.Table):
-    number = tables.Column(_("Number"), linkify=True, attrs={"td": {"class": "text-nowrap"}})
+    number = tables.Column(_("Number"), linkify=True, attrs=UNBROKEN)
     month = MonthColumn(_("Month"))
-    perimeter = tables.Column(_("Perimeter"))
+    perimeter = tables.Column(_("Perimeter"), attrs=UNBROKEN)
     party = tables.Column(_("Party"), accessor="party_id")
-    due_on = tables.DateColumn(verbose_name=_("Due date"), format="Y-m-d")
+    due_on = tables.DateColumn(verbose_name=_("Due date"), format="Y-m-d", attrs=UNBROKEN)
     net_eur = ScaledColumn(_("Before VAT, EUR"), "net_cents", 2)
     gross_eur = ScaledColumn(_("With VAT, EUR"), "gross_cents", 2)
     open_eur = ScaledColumn(_("Unpaid, EUR"), "open_cents", 2)
@@ -78,7 +88,7 @@ class InvoiceTable(tables.Table):
         fields = ()
 
     def render_state(self, value: str) -> str:
-        return portal.badge(value, Standing(value).label)
+        return portal.badge(value, str(Standing(value).label))
 
     def value_state(self, value: str) -> str:
         return value
@@ -116,7 +126,7 @@ class BalanceFilter(django_filters.FilterSet):
 
 class BalanceTable(tables.Table):
     month = MonthColumn(_("Month"), linkify=True)
-    perimeter = tables.Column(_("Perimeter"), linkify=True)
+    perimeter = tables.Column(_("Perimeter"), linkify=True, attrs=UNBROKEN)
     short_kwh = ScaledColumn(_("Short, kWh"), "short_wh", 3)
     short_eur = ScaledColumn(_("Short, EUR"), "short_cents", 2)
     long_kwh = ScaledColumn(_("Long, kWh"), "long_wh", 3)
@@ -147,7 +157,7 @@ class FindingFilter(django_filters.FilterSet):
 
 class FindingTable(tables.Table):
     month = MonthColumn(_("Month"), accessor="run__period")
-    perimeter = tables.Column(_("Perimeter"), accessor="subject", attrs={"td": {"class": "text-nowrap"}})
+    perimeter = tables.Column(_("Perimeter"), accessor="subject", attrs=UNBROKEN)
     detail = SentenceColumn(_("Finding"))
 
     class Meta:
@@ -182,9 +192,11 @@ class NoticeFilter(django_filters.FilterSet):
 
 class NoticeTable(tables.Table):
     sent_at = TimeColumn(_("Sent"), linkify=True)
-    perimeter = tables.Column(_("Perimeter"), linkify=True)
-    first_day = tables.DateColumn(verbose_name=_("First day"), accessor="start", format="Y-m-d")
-    last_day = tables.DateColumn(verbose_name=_("Last day"), order_by="end", format="Y-m-d")
+    perimeter = tables.Column(_("Perimeter"), linkify=True, attrs=UNBROKEN)
+    first_day = tables.DateColumn(
+        verbose_name=_("First day"), accessor="start", format="Y-m-d", attrs=UNBROKEN
+    )
+    last_day = tables.DateColumn(verbose_name=_("Last day"), order_by="end", format="Y-m-d", attrs=UNBROKEN)
     grounds = SentenceColumn(_("Grounds"))
     penalised = tables.BooleanColumn(verbose_name=_("Penalised"))
 

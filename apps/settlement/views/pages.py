@@ -107,7 +107,7 @@ def balance_day(request: HttpRequest, pk: int, day: int) -> HttpResponse:
     if not 1 <= day <= len(days):
         raise Http404
     (chosen, hours), entries = days[day - 1], found.entries
-    signs = {
+    signs: dict[str, int] = {
         Account.CONSUMPTION: 1,
         Account.INJECTION: -1,
         Account.NOMINATED_OUT: 1,
