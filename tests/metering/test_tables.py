@@ -23,6 +23,7 @@ CLEAN = (
             (3, "index"),
             "falls from 9000.5 on 2020-01-31 to 12",
         ),
+        ("gas_readings.csv", CLEAN.replace("9000.5", "90000.5"), (3, "rollover"), "negative consumption"),
         ("gas_readings.csv", CLEAN.replace("HOME", "PLANT"), (3, "rollover"), "meter_digits"),
         ("gas_readings.csv", READINGS + "NONE,2020-01-01,1,0,1,11,2020-01-01\n", (2, "idpc"), "gas_points"),
         ("gas_supplies.csv", SUPPLIES + "HOME,BETA,2020-10-01,\n", (2, "start"), "overlaps that by GAMMA"),
@@ -86,3 +87,12 @@ def test_the_database_forbids_two_suppliers_on_one_day(gas):
     held = Supply.objects.get(supplier="GAMMA")
     with pytest.raises(IntegrityError, match="one_supplier_a_day"):
         Supply.objects.create(point=held.point, supplier_id="BETA", start="2020-01-01", added=held.added)
+
+
+def test_a_rollover_is_not_withdrawn_from_between_readings_that_would_then_fall(gas, load, refused):
+    load("gas_readings.csv", CLEAN + "HOME,2020-09-01,500,0,1,11,2020-09-01\n")
+    withdrawal = READINGS.replace("\n", ",withdrawn\n") + "HOME,2020-06-01,12,1,0.95,11.3,2020-06-02,1\n"
+    (problem,) = refused("gas_readings.csv", withdrawal)
+    assert problem.line == 2
+    assert "falls from 9000.5 on 2020-01-31 to 500" in problem.message
+    load("gas_readings.csv", withdrawal + "HOME,2020-09-01,500,1,1,11,2020-09-01,0\n")

@@ -147,7 +147,7 @@ READINGS = kinds.register(
         key=("idpc", "date"),
         model=Reading,
         own_rows=register.own_points,
-        check=register.check_readings,
+        store=register.store_readings,
     )
 )
 

@@ -1,5 +1,6 @@
 """Checks and stores the tables of the register."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from apps.core.services import bulk, facts
 from apps.exchange.rules.tables import Reference
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
-from apps.metering.models import Contract, Network, Point, PointDetails
+from apps.metering.models import Contract, Network, Point, PointDetails, Reading
 from apps.metering.rules import rights
 from apps.metering.rules.points import INDEX_PLACES, PointKind
 
@@ -76,14 +77,13 @@ def store_points(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
 def _beside_previous(rows: pd.DataFrame, order: str, *columns: str) -> pd.DataFrame:
     """Each row that follows another of its point, with that one's columns as `previous_…`.
 
-    `line` is the row's own, or else its neighbour's. Pairs that the file doesn't touch are left out.
+    `line` is the row's own, or else its neighbour's, and 0 where both were stored before.
     """
     rows = rows.sort_values(["point_id", order], ignore_index=True)
     before = rows[["point_id", "line", order, *columns]].shift().add_prefix("previous_")
     pairs = pd.concat([rows, before], axis=1)
     pairs = pairs[(pairs["point_id"] == pairs["previous_point_id"]).fillna(False).astype(bool)]
-    pairs = pairs.assign(line=pairs["line"].where(pairs["line"] > 0, pairs["previous_line"]))
-    return pairs[pairs["line"] > 0]
+    return pairs.assign(line=pairs["line"].where(pairs["line"] > 0, pairs["previous_line"]))
 
 
 def check_supplies(rows: pd.DataFrame, receipt: Receipt) -> None:
@@ -107,12 +107,27 @@ def check_supplies(rows: pd.DataFrame, receipt: Receipt) -> None:
     )
 
 
-def check_readings(rows: pd.DataFrame, receipt: Receipt) -> None:
-    findings = receipt.findings
+def store_readings(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
+    check = partial(_check_readings, rows.loc[rows["withdrawn"], ["point_id", "date", "line"]])
+    return tables.merge(Reading, rows, ["point_id", "date"], receipt, check)
+
+
+def _falls(rows: pd.DataFrame, withdrawn: pd.DataFrame) -> pd.DataFrame:
+    """The readings below the one before them, where the file brings one of the two or withdraws between."""
     pairs = _beside_previous(rows, "date", "litres", "new_meter_litres")
     pairs = pairs.assign(before=pairs["previous_new_meter_litres"].fillna(pairs["previous_litres"]))
+    falls = pairs[pairs["litres"] < pairs["before"]]
+    joined = (
+        falls[falls["line"] == 0].drop(columns="line").merge(withdrawn, on="point_id", suffixes=("", "_gone"))
+    )
+    joined = joined[joined["date_gone"].between(joined["previous_date"], joined["date"])]
+    return pd.concat([falls[falls["line"] > 0], joined.drop(columns="date_gone")], ignore_index=True)
+
+
+def _check_readings(withdrawn: pd.DataFrame, rows: pd.DataFrame, receipt: Receipt) -> None:
+    findings, falls = receipt.findings, _falls(rows, withdrawn)
     findings.add_rows(
-        pairs[(pairs["litres"] < pairs["before"]) & ~pairs["rollover"]],
+        falls[~falls["rollover"]],
         "index",
         lambda row: (
             f"The index falls from {amounts.trimmed(row.before, INDEX_PLACES)} on "
@@ -126,6 +141,16 @@ def check_readings(rows: pd.DataFrame, receipt: Receipt) -> None:
         rolled[details(rolled, "meter_digits").isna()],
         "rollover",
         lambda _: "A rollover needs the point's meter_digits, which gas_points lacks.",
+    )
+    wrapped = falls[falls["rollover"]]
+    capacity = 10.0 ** (details(wrapped, "meter_digits").astype(float) + INDEX_PLACES)
+    findings.add_rows(
+        wrapped[(wrapped["before"] - wrapped["litres"]).astype(float) > capacity],
+        "rollover",
+        lambda row: (
+            f"The index of {row.previous_date.date()} has more digits than the point's meter_digits, "
+            "so this rollover would give a negative consumption."
+        ),
     )
     if early := int(((rows["received_on"] < rows["date"]) & (rows["line"] > 0)).sum()):
         findings.note(f"Readings that were received before their own date: {early:,}.")
