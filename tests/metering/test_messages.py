@@ -91,3 +91,13 @@ def test_a_party_sends_only_what_is_its_own(gas, send):
 def test_a_customers_curve_is_not_shown_to_a_supplier_that_does_not_supply_it(gas, load):
     assert load(*g.point_curve(to="GAMMA"), by="GRD1").receiver_id is None
     assert load(*g.point_curve(), by="GRD1").receiver_id == "BETA"
+
+
+@pytest.mark.parametrize(("to", "shown_to"), [("BETA", "BETA"), ("BIO", "BIO"), ("GAMMA", None)])
+def test_an_injection_is_shown_only_to_an_injector_or_its_buyer(gas, load, to, shown_to):
+    gas.load(
+        ("parties.csv", "id,name,roles\nBIO,Bio,gas_injector\n"),
+        ("gas_points.csv", POINTS + "FARM,GRD1,free_injection,,,,,\n"),
+        ("gas_supplies.csv", "idpc,supplier,start,end\nFARM,BETA,2019-01-01,\n"),
+    )
+    assert load(*g.injection("FARM", 5, "IM", to=to), by="GRD1").receiver_id == shown_to

@@ -1,10 +1,12 @@
 """Takes the curves that network operators send."""
 
 from collections.abc import Iterable
+from datetime import date
 from itertools import groupby
 
 import numpy as np
 
+from apps.core.models import Party, Role
 from apps.core.rules import amounts
 from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import Forbidden
@@ -87,6 +89,8 @@ def receive_injection(content: Content, receipt: Receipt) -> str:
             f"and this one is {point.kind}."
         )
         raise refusal(message, content.header.line, "Type d'Injecteur")
+    if not Party.objects.with_role(Role.GAS_INJECTOR).filter(id=content["receiver"]).exists():
+        _withhold_from_strangers(point, content["month"], content.rows[-1]["date"], receipt)
     return _store_parts(point, content, receipt)
 
 
@@ -99,14 +103,17 @@ def receive_point(content: Content, receipt: Receipt) -> str:
         receipt.findings.note("The point is profiled, so this curve is kept and not used.")
     first, last = content["first"][0], content["last"][0]
     receipt.period = first.replace(day=1)
-    supplies = Supply.objects.current().filter(point=point.point_id, supplier=content["receiver"])
-    supplied = supplies.filter(start__lte=last).exclude(end__lte=first).exists()
-    if not supplied and not roles.is_clearing(content["receiver"]):
-        receipt.receiver = None
-        receipt.findings.note(
-            f"{content['receiver']} doesn't supply the point then, so it won't see this file."
-        )
+    _withhold_from_strangers(point, first, last, receipt)
     return _store_parts(point, content, receipt)
+
+
+def _withhold_from_strangers(point: PointDetails, first: date, last: date, receipt: Receipt) -> None:
+    receiver = receipt.receiver or ""
+    supplies = Supply.objects.current().filter(point=point.point_id, supplier=receiver)
+    supplied = supplies.filter(start__lte=last).exclude(end__lte=first).exists()
+    if not supplied and not roles.is_clearing(receiver):
+        receipt.receiver = None
+        receipt.findings.note(f"{receiver} doesn't supply the point then, so it won't see this file.")
 
 
 def _point(content: Content, receipt: Receipt) -> PointDetails:
