@@ -146,3 +146,29 @@ def test_staff_waive_a_penalty_with_a_reason(gas, api_for):
     assert staff.post(url, waiver, format="json").status_code == 200
     assert gas.clear(publish=True).late == [("GRT", "netloadcurve_GRD1_202010.csv", "P3", "2", "0.00")]
     assert api_for("GRT").get("/api/v1/gas/late-penalties/").json()["results"][0]["waived"] == "Outage"
+
+
+@pytest.mark.parametrize("left", [False, True])
+def test_no_curve_is_awaited_or_substituted_for_a_supplier_outside_the_months_list(db, left):
+    market = g.Market()
+    market.load(*(each for each in g.TABLES.items() if each[0] != "gas_supplies.csv"))
+    if left:
+        market.load(g.loadcurve("GAMMA", 50, month=g.SEPTEMBER))
+    market.month(g.loadcurve("BETA", 100), g.supplier_list(ranks={"ALPHA": 1, "BETA": 1}), without="releve")
+    cleared = market.clear()
+    assert set(cleared.curve("GAMMA").values()) == {"0.000"}
+    assert set(cleared.curve("ALPHA").values()) == {"900.000"}
+    assert cleared.late == []
+
+    market.load(g.supplier_list(sent="20200902;09:00"))
+    if left:
+        assert set(market.clear().curve("GAMMA").values()) == {"50.000"}
+    else:
+        assert "GAMMA_loadcurve_GRD1_202010.csv is missing" in market.attempt().error
+
+
+def test_a_curve_that_the_grd_stops_sending_is_calculated_and_flagged(gas):
+    gas.month(g.loadcurve("BETA", 300, month=g.SEPTEMBER))
+    cleared = gas.clear()
+    assert set(cleared.curve("BETA").values()) == {"100.000"}
+    assert list(cleared.flagged("calculated_instead")) == ["BETA_loadcurve_GRD1_202010.csv"]

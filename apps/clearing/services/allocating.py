@@ -32,7 +32,7 @@ def allocate(zone: Zone, stage: Stage, progress: Progress, run: Run | None = Non
     accounts: dict[str, Account] = defaultdict(lambda: Account(zone.month))
     progress(5, "Reading the curves")
     regulated = _book_biogas(zone, accounts)
-    curves = _supplier_curves(zone, stage, regulated, progress, run)
+    curves = _supplier_curves(zone, stage, primary + secondary, regulated, progress, run)
     for (network, supplier), wh in curves.items():
         if wh.any() or supplier in primary + secondary:
             accounts[supplier].book(Term.NETWORK, network, wh)
@@ -88,12 +88,21 @@ def _book_biogas(zone: Zone, accounts: dict[str, Account]) -> dict[str, Ints]:
 
 
 def _supplier_curves(
-    zone: Zone, stage: Stage, regulated: dict[str, Ints], progress: Progress, run: Run | None
+    zone: Zone,
+    stage: Stage,
+    listed: list[str],
+    regulated: dict[str, Ints],
+    progress: Progress,
+    run: Run | None,
 ) -> dict[Pair, Ints]:
     historical = set(zone.historical.items())
     network_loads, inflow = loads.network_loads(zone), loads.transfers(zone)
     curves = {pair: zone.month.zeros() for pair in zone.contracts - historical} | loads.metered_loads(zone)
-    curves |= {pair: loads.sent_curve(zone, pair) for pair in sorted((zone.sent | zone.awaited) - historical)}
+    from_grds = (zone.sent | zone.awaited(listed)) - historical
+    curves |= {pair: loads.sent_curve(zone, pair) for pair in sorted(from_grds)}
+    for pair in sorted(zone.sent_before.intersection(zone.calculated)):
+        detail = "The GRD sent this curve for the month before, and it is now calculated from the register."
+        zone.snapshot.flag(loads.supplier_file(zone, pair), "calculated_instead", detail, *pair)
     if zone.calculated:
         sums = profiled.loads(
             zone,

@@ -115,7 +115,8 @@ def _from_the_grds(zone: Zone, stage: Stage) -> Iterator[Expected]:
             file, present = loads.connector_file(zone, row), row.month == zone.month.first
             alias = loads.connector_file(zone, row, other_way=True)
             yield Expected(file, row.sender_id, ("P8",), due, present, SUBSTITUTED, alias=alias)
-    for network, supplier in sorted(zone.awaited):
+    listed = splits.latest_list(zone.snapshot)
+    for network, supplier in sorted(zone.awaited(listed.primary + listed.secondary if listed else [])):
         stored = _stored(zone, SupplierCurve, network=network, supplier=supplier)
         yield Expected(loads.supplier_file(zone, (network, supplier)), network, ("P8",), due, *stored)
 

@@ -85,12 +85,19 @@ class Zone:
         return self._sent(0)
 
     @cached_property
-    def awaited(self) -> set[Pair]:
-        """The pairs whose curve only the GRD can give, because the register has no points for them."""
+    def sent_before(self) -> set[Pair]:
+        """The same for M-1."""
+        return self._sent(-1)
+
+    def awaited(self, listed: list[str]) -> set[Pair]:
+        """The pairs whose curve only the GRD can give, because the register has no points for them.
+
+        Contracts have no dates, so the month's list tells whether a supplier is active yet, or still.
+        """
         unregistered = {network for network, _ in self.sent} - {network for network, _ in self.served}
         contracted = {pair for pair in self.contracts if pair[0] in unregistered}
-        continued = self._sent(-1) & self.contracts
-        return (self.sent | continued | contracted) - self.served - set(self.historical.items())
+        active = {pair for pair in contracted | (self.sent_before & self.contracts) if pair[1] in listed}
+        return (self.sent | active) - self.served - set(self.historical.items())
 
     @cached_property
     def calculated(self) -> list[Pair]:
