@@ -1,14 +1,14 @@
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from apps.core.models import Role
 from apps.core.views import navigation, steps, twins
 from apps.points import api
 from apps.points.views import case_lists, cases, customers, points, profiles, readings, tabs
 
-navigation.add_entry(20, _("Queue"), "queue", Role.GAS_DSO)
-navigation.add_entry(21, _("Cases"), "cases", *tabs.SUPPLIERS, Role.MINISTRY, Role.REGULATOR)
-navigation.add_entry(22, _("Points"), "points", Role.GAS_DSO, Role.GAS_CLEARING)
+navigation.add_entry(20, gettext_noop("Queue"), "queue", Role.GAS_DSO)
+navigation.add_entry(21, gettext_noop("Cases"), "cases", *tabs.SUPPLIERS, Role.MINISTRY, Role.REGULATOR)
+navigation.add_entry(22, gettext_noop("Points"), "points", Role.GAS_DSO, Role.GAS_CLEARING)
 
 urlpatterns = [
     path("gas/queue/", case_lists.Queue.as_view(), name="queue"),

@@ -292,3 +292,12 @@ def test_a_metered_point_has_no_index_messages(market):
     assert market.post()["NEW", "traitement"] == [f"{PLANT};M3;1;20210601;2;;;;"]
     market.tick("2021-08-01")
     assert market.post() == {}
+
+
+def test_a_case_that_fails_keeps_no_other_from_its_deadline(market):
+    market.request()
+    market.request(idpc=SHOP, access="A2")
+    Case.objects.filter(idpc=HOUSE).update(day=None)
+    with pytest.raises(AssertionError):
+        market.tick("2021-05-18")
+    assert dict(Case.objects.values_list("idpc", "state")) == {HOUSE: "registered", SHOP: "to_accept"}

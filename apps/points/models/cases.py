@@ -86,6 +86,7 @@ class Case(models.Model):
 
     class Meta:
         indexes = [
+            models.Index(fields=["idpc"]),
             models.Index(fields=["wakes_at"], condition=~Q(wakes_at=None), name="case_wakes"),
             models.Index(fields=["waiting_for", "due_on"], condition=~Q(waiting_for=None), name="case_queue"),
         ]

@@ -6,6 +6,9 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
+from django.db import InterfaceError, OperationalError
+from django.db.models import QuerySet
+
 from apps.core.models import OPERATOR, Actor, Role
 from apps.core.services.parameters import Parameters
 from apps.points.models import Case
@@ -73,7 +76,7 @@ class Process:
     actions: tuple[Action, ...] = ()
     checks: tuple[Label, ...] = ()  # what the portal made sure of before it let the case go on
     # Does what is due when a case wakes, and moves it on or puts it to sleep until later.
-    wake: Callable[[Desk, Case], None] | None = None
+    wake: Callable[[Desk, Case], None] = lambda work, case: case.move(case.state)
     after_reading: Callable[[Desk, Case], None] | None = None
     milestones: Callable[[Case, Parameters], list[Milestone]] = lambda case, known: []
     facts: Callable[[Case], list[tuple[Label, Any]]] = lambda case: []  # not shown to a former supplier
@@ -102,19 +105,32 @@ def actions(actor: Actor, case: Case) -> list[Action]:
 
 
 def catch_up(at: datetime, **which: Any) -> int:
-    """Does what fell due by then, each thing as of its own time, so that a late tick changes no outcome."""
+    """Does what fell due by then, each thing as of its own time, so that a late tick changes no outcome.
+
+    A case that fails doesn't keep the others from their turn.
+    """
     due = Case.objects.filter(wakes_at__lte=at, **which).order_by("wakes_at", "id")
-    done = 0
-    while due.exists():
-        with desk.working("A deadline of a customer process", by=OPERATOR, at=at) as work:
-            if case := due.first():  # read again under the lock
-                wake = PROCESSES[case.process].wake
-                assert wake is not None
-                assert case.wakes_at is not None
-                work.at = case.wakes_at
-                wake(work, case)
-                done += 1
+    done, failures = 0, dict[int, Exception]()
+    while (case_id := due.exclude(id__in=failures).values_list("id", flat=True).first()) is not None:
+        try:
+            done += _wake(due.filter(id=case_id), at)
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception as error:
+            error.add_note(f"Case {case_id}")
+            failures[case_id] = error
+    if failures:
+        raise next(iter(failures.values()))
     return done
+
+
+def _wake(due: QuerySet[Case], at: datetime) -> bool:
+    with desk.working("A deadline of a customer process", by=OPERATOR, at=at) as work:
+        case = due.first()  # read again under the lock
+        if case and case.wakes_at:
+            work.at = case.wakes_at
+            PROCESSES[case.process].wake(work, case)
+    return case is not None
 
 
 def after_reading(work: Desk, site: Site) -> None:

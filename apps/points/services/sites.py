@@ -5,7 +5,6 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet
 from django.urls import reverse
 
 from apps.core.models import Revision
@@ -13,6 +12,7 @@ from apps.core.services import facts
 from apps.metering.models import Contract, PointDetails, Supply
 from apps.metering.rules.points import INDEX_PLACES, PointKind
 from apps.points.models import Case, Terms
+from apps.points.models.cases import CaseQuerySet
 from apps.points.services import slots
 from apps.profiling.models import PointProfile
 
@@ -88,7 +88,7 @@ class Site:
             }
         return values
 
-    def cases(self, *processes: str) -> QuerySet[Case]:
+    def cases(self, *processes: str) -> CaseQuerySet:
         """The latest first."""
         return Case.objects.filter(point=self.point_id, process__in=processes).order_by("-id")
 

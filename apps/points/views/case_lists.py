@@ -7,6 +7,7 @@ import django_tables2 as tables
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, Role
@@ -89,7 +90,7 @@ class CaseTable(tables.Table):
 
     def render_due_on(self, record: Case) -> str:
         if record.waiting_for_id and record.due_on and record.due_on < calendar.local(timezone.now()).date():
-            return format_html("{} {}", str(record.due_on), portal.badge("failed", _("overdue")))
+            return format_html("{} {}", str(record.due_on), portal.badge("failed", gettext("overdue")))
         return str(record.due_on)
 
     def value_due_on(self, record: Case) -> Any:
@@ -120,7 +121,7 @@ class QueueTable(CaseTable):
         return format_html(box, format_html('value="{0}" aria-label="{1} {0}"', record.id, _("Case")))
 
     def render_warnings(self, record: Case) -> str:
-        return self.value_warnings(record) if record.warnings else portal.badge("ok", _("passed"))
+        return self.value_warnings(record) if record.warnings else portal.badge("ok", gettext("passed"))
 
     def value_warnings(self, record: Case) -> str:
         return " ".join(map(language.say, record.warnings))

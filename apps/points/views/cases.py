@@ -110,7 +110,8 @@ def action_page(request: HttpRequest, name: str, pk: int | None = None) -> HttpR
     case = None if pk is None else find(actor, pk)
     action = find_action(actor, case, name)
     form = forms.form_class(action, actor)(
-        *((request.POST, request.FILES) if request.method == "POST" else ()),
+        request.POST if request.method == "POST" else None,
+        request.FILES or None,
         initial=forms.suggested(action, case, today(), request.GET),
     )
     if outcome := forms.attempt(form, action, lambda typed: acting.do(action, case, typed, by=actor, at=now)):

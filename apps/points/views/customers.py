@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -50,7 +51,11 @@ class CustomerTable(tables.Table):
         fields = ()
 
     def render_in_use(self, value: bool) -> str:
-        return portal.badge("", _("must be kept")) if value else portal.badge("open", _("may be erased"))
+        return (
+            portal.badge("", gettext("must be kept"))
+            if value
+            else portal.badge("open", gettext("may be erased"))
+        )
 
     def value_in_use(self, value: bool) -> int:
         return int(value)

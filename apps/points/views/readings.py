@@ -10,6 +10,7 @@ from django.db.models import Case, QuerySet, When
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -61,7 +62,7 @@ class EntryTable(tables.Table):
         if record.state == Review.HELD:
             link = '<a class="btn btn-sm btn-primary" href="{}">{}</a>'
             return format_html(link, reverse("entry-review", args=[record.id]), _("Review it"))
-        return portal.badge(record.state, _("extrapolated") if record.extrapolated else value)
+        return portal.badge(record.state, gettext("extrapolated") if record.extrapolated else value)
 
     def value_state(self, record: Entry) -> str:
         return record.state

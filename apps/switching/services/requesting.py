@@ -76,7 +76,9 @@ class Examiner:
         work, site = self.work, self.sites.get(row["idpc"])
         site = site if site and site.network_id == network else None
         request = grounds.Request(
-            *(row[key] or "" for key in ("idpc", "access_contract", "transport_contract")),
+            idpc=row["idpc"] or "",
+            access_contract=row["access_contract"] or "",
+            transport_contract=row["transport_contract"] or "",
             day=row["day"],
             received_on=work.today,
             from_ministry=self.from_ministry,
