@@ -12,12 +12,14 @@ from apps.service_orders import demo as service_orders
 from apps.switching import demo as switching
 from tests.points.market import at
 
-# These two exist only once the month's time for an opposition has passed.
+# These two exist only once the month's time for an opposition has passed, and a switch takes
+# effect at 06:00.
 LATE_IN_THE_MONTH = {State.TO_ACCEPT, State.AT_MINISTRY}
 
 
 @pytest.mark.parametrize(
-    ("when", "lacking"), [("2027-01-01 00:30", LATE_IN_THE_MONTH), ("2027-05-31 23:00", set())]
+    ("when", "lacking"),
+    [("2027-01-01 00:30", {*LATE_IN_THE_MONTH, State.EFFECTIVE}), ("2027-05-31 23:00", set())],
 )
 def test_every_step_has_a_case(db, when, lacking):
     gas_demo.load(Register(200, gasdays.day_of(at(when))).tables(), at("2026-01-01"))

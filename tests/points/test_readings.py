@@ -172,6 +172,7 @@ def test_hourly_temperatures_give_the_days_mean(market, load, refused, exported)
     load(*table("2022-02-01", range(13, 25)), by="GRT")
     load(*table("2022-10-29", range(1, 26)), by="GRT")
     assert exported("temperatures").splitlines()[-2:] == ["2022-02-01,12.5", "2022-10-29,13"]
+    assert refused("hourly_temperatures.csv", "date,hour,celsius\n2022-02-02,1,cold")[0].field == "celsius"
     assert "no hour 25" in refused(*table("2022-02-02", [25]))[0].message
 
 

@@ -136,6 +136,7 @@ def test_names(market, send, refused):
     )
     (problem,) = refused(name.replace(HOUSE, "LU0002"), text)
     assert problem.field == "IDPC"
+    assert [(each.line, "one line" in each.message) for each in refused(name, text * 2)] == [(2, True)]
     assert send("renamed.csv", text)[0].message.summary == "The request is registered."
     name, text = file("opposition_ancien_fournisseur", "OLD", "GRD1", "2021-05-03", HOUSE, "M1;1;20220101")
     assert not send(name.replace("fournisseur_", "fournisseur__"), text)[0].failed  # as 6.3.5.1 prints it

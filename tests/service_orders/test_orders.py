@@ -38,7 +38,10 @@ def test_a_move_out_planned_and_confirmed(market, exported):
 def test_without_an_index_one_is_estimated_and_gives_way_to_the_real_one(market, exported):
     move_out(market, reading=";;;")
     assert market.post()["OLD", "releve_index"][0].split(";")[5:9] == ["5", "5350.000", "1", "E"]
-    market.send(*market.reading("2021-05-12", "20210510", 5310, kind="5"))
+    market.send(*market.reading("2021-06-02", "20210510", 5310, kind="5"))
+    sent = market.post()
+    assert sent["OLD", "releve_index"][-1].split(";")[5:7] == ["5", "5310.000"]
+    assert sent["LAST", "releve_index"][-1].split(";")[5:7] == ["2", "5310.000"]
     assert rows(exported("gas_readings"), HOUSE)[-1].startswith("2021-05-10,5310,")
 
 

@@ -19,7 +19,7 @@ PERSON = 'Zoë \\N\t"Z";Rue;1;1234;Esch;1;Desk;2'
 
 
 def test_each_row_of_a_spreadsheet_has_its_verdict(market, load, exported):
-    lines = [f"{HOUSE};A1;;{PERSON}", f"{HOUSE};A1;;{PERSON}", f"{FAR};000;01.06.2021;{PERSON}"]
+    lines = [f"{HOUSE};A1;;{PERSON}", f"{HOUSE};A1;;{PERSON}", f"{FAR};0;01.06.2021;{PERSON}"]
     lines += [f"{SHOP};A2;15.06.2021;{PERSON}", f"../x;A1;;{PERSON}", f"{PLANT};A3;;;Rue;1;1;E;1;D;2"]
     taken = load("gas_switch_requests.csv", HEAD + "\n".join(lines), by="NEW", at=at("2021-04-12"))
     assert taken.summary == "Requests: 6, of which rejected: 4."

@@ -49,9 +49,10 @@ class Coded(fields.Field):
 
     def parse(self, text: str, style: Style) -> str:
         codes = [code for code, _ in self.meanings]
-        if text.upper() not in codes:
+        given = text.upper() if style.strict else text.upper().removesuffix(".0")
+        if given not in codes:
             raise ValueError(f"{quoted(text)} is not {listed(codes, most=20, conjunction='or')}.")
-        return text.upper()
+        return given
 
     def describe(self) -> str:
         return ", ".join(f"{code}: {meaning}" for code, meaning in self.meanings)

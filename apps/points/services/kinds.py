@@ -9,6 +9,7 @@ from apps.core.rules.errors import Forbidden
 from apps.core.rules.words import quoted
 from apps.exchange.rules import messages
 from apps.exchange.rules.messages import Content
+from apps.exchange.rules.problems import refusal
 from apps.exchange.services import kinds
 from apps.exchange.services.kinds import Receipt
 from apps.exchange.services.messages import MessageKind
@@ -42,6 +43,9 @@ class ProcessMessage(MessageKind):
 
     def take(self, data: bytes, receipt: Receipt) -> str:
         content = self.layout.read(data, receipt.findings)
+        if content.rows:
+            problem = "This message has one line of fields. Send each in a file of its own."
+            raise refusal(problem, content.rows[0].line)
         header = content.header.values
         if not receipt.is_staff and header.get("sender", receipt.by.party_id) != receipt.by.party_id:
             raise Forbidden(

@@ -17,6 +17,12 @@ from apps.points.services.desk import Desk
 from apps.points.services.history import History
 from apps.points.services.sites import Site
 
+# One supplier's last index is the next one's first, so both are told when it is corrected.
+_OTHER_SIDE: dict[str, str] = {
+    ReadingType.OUT_OF_SERVICE: ReadingType.INTO_SERVICE,
+    ReadingType.INTO_SERVICE: ReadingType.OUT_OF_SERVICE,
+}
+
 
 class Impossible(PortalError):
     """A reading that the register can't hold, whoever vouches for it."""
@@ -128,7 +134,7 @@ def _doubts(desk: Desk, history: History, index: Index) -> list[str]:
 
 def take(desk: Desk, history: History, entry: Entry, *, quietly: bool = False) -> None:
     """Stores the reading. An index extrapolated near it, or that it contradicts, is extrapolated again."""
-    index = _placed(desk, history, entry)
+    index, replaced = _placed(desk, history, entry), history.on(entry.date)
     if not entry.correction_factor or not entry.pcs:
         text = f"The reading of {entry.date} takes its correction factor or PCS from the reading next to it."
         desk.log(entry.case or history.site, text)
@@ -151,6 +157,9 @@ def take(desk: Desk, history: History, entry: Entry, *, quietly: bool = False) -
         _announce(desk, history, entry.date, entry.type, entry.case)
         if entry.new_meter_litres is not None and entry.type != ReadingType.FITTING:
             _announce(desk, history, entry.date, ReadingType.FITTING, entry.case)
+    suppliers = {history.site.supplier_on(day) for day in (index.day - calendar.DAY, index.day)} - {None}
+    if replaced and replaced.litres != index.litres and len(suppliers) == 2 and entry.type in _OTHER_SIDE:
+        _announce(desk, history, entry.date, _OTHER_SIDE[entry.type], entry.case)
     for day in revised:
         _announce_revision(desk, history, day)
 

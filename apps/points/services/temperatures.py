@@ -11,7 +11,7 @@ from apps.profiling.models import Temperature
 
 
 def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
-    lengths = rows["date"].map(lambda day: max(gasdays.hours_in(day.date()), 24)).astype("Int64")
+    lengths = pd.array([max(gasdays.hours_in(day.date()), 24) for day in rows["date"]], dtype="Int64")
     receipt.findings.add_rows(
         rows[rows["hour"] > lengths], "hour", lambda row: f"{row.date.date()} has no hour {row.hour}."
     )

@@ -1,5 +1,6 @@
 """Checks and answers requests, one or thousands (Gas Code 5.2.2, 5.4.2)."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -160,6 +161,8 @@ def receive_table(rows: pd.DataFrame, receipt: Receipt) -> str:
             raise Forbidden(f"Line {row['line']} is from {supplier}, so it is not for {receipt.by} to send.")
         if not supplier:
             receipt.findings.add(row["line"], "supplier", "The value is missing.")
+        if re.fullmatch(r"0{1,3}([.,]0+)?", row["access_contract"] or ""):  # a spreadsheet drops the zeros
+            row["access_contract"] = grounds.NEW_CONTRACT
         by_supplier[supplier].append(row | {"idpc": (row["idpc"] or "").upper() or None})
     receipt.findings.check()
     idpcs = [row["idpc"] for own in by_supplier.values() for row in own]
