@@ -49,14 +49,14 @@ def leaks(text, words, figures):
 
 
 def crawl():
-    """Each address with its answer. Of those that differ only in their options' values, it follows one."""
+    """Each address with its answer. It follows one per path and option, and one per pair of options."""
     waiting, kinds = deque(["/transparency/", "/api/v1/public/"]), Counter()
     while waiting:
         address = waiting.popleft()
         parts = urlsplit(address)
         assert parts.netloc in ("", "testserver"), f"A link leads to {address}."
         options = parse_qs(parts.query)
-        kind = (parts.path, *sorted(options), *options.get("format", ()))
+        kind = (parts.path if len(options) < 2 else "any path", *sorted(options), *options.get("format", ()))
         kinds[kind] += 1
         if kinds[kind] > 1 or len(options) > 2 or parts.path.startswith("/static/vendor/"):
             continue

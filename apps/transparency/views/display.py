@@ -97,7 +97,7 @@ def chart(selection: Selection, rows: Rows) -> dict[str, Any] | None:
         for place in plotted:
             if (cell := row[place]) is not None:
                 series[None if by is None else row[by], place][second] = float(cell)
-    if not series:
+    if not any(any(values.values()) for values in series.values()):
         return None
     # An interval that no other follows ends in a gap, and not in a line to the next.
     latest = max(starts)
@@ -137,6 +137,7 @@ def figures(selection: Selection, rows: Rows) -> list[dict[str, Any]]:
             "label": column.label,
             "value": shown(column, row[place]),
             "unit": column.unit,
+            "is_zero": not Decimal(row[place] or 0),
             "time": shown(publication.time_column, row[time]),
         }
         for name, row in chosen[: 3 if len(known) > 1 else 1]

@@ -31,7 +31,7 @@ def _card(publication: Publication, actor: Actor) -> dict[str, Any]:
         "publication": publication,
         "days": display.days_name(selection),
         "version": max(selection.versions, key=lambda version: version.id, default=None),
-        "figure": next(iter(figures), None),
+        "figure": figures[0] if figures and not figures[0]["is_zero"] else None,
     }
 
 
