@@ -1,4 +1,4 @@
-"""Five invented areas: last month billed, and this month settled up to the day before yesterday."""
+"""Five invented areas: last month billed, and the first week of this month settled."""
 
 from collections.abc import Callable
 from datetime import datetime, time
@@ -33,7 +33,7 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
     scripted.publish(
         jobs.MONTHLY, {"month": f"{month:%Y-%m}"}, at=min(at, calendar.instant(this_month, time(11)))
     )
-    for day in calendar.days(this_month, today - calendar.DAY):
+    for day in calendar.days(this_month, today - calendar.DAY)[:7]:
         scripted.publish(jobs.DAILY, {"day": day}, at=calendar.instant(day + calendar.DAY, time(10)))
     for party in ("FSKAR", "UPLAND"):
         demo.add_account(party)

@@ -112,3 +112,18 @@ def test_certification_decides_what_may_be_offered(tender, load, actor):
     (row,) = rows(run("reserve-certification", tender="T2017"), "certificates.csv")
     assert (row["dear_hours"], row["reduction_percent"]) == ("1", "25.00")
     assert float(row["certified_mw"]) == pytest.approx(0.75 * float(row["available_mw"]), abs=0.001)
+
+
+def test_prices_are_published_only_with_consent_and_as_a_mean_of_three(load, client):
+    load("parties.csv", support.PARTIES + "THIRD,Third,reserve_provider")
+    load("reserve_needs.csv", NEEDS)
+    bids = {"GEN": (50, 4), "FLEX": (50, 6), "THIRD": (100, 9)}
+    lines = [f"C{party},T2017,2017,{party},SGR,{mw},1,{eur},1,1,1" for party, (mw, eur) in bids.items()]
+    header = f"contract,tender,first_winter,{support.TERMS}"
+    load("reserve_contracts.csv", "\n".join([header, *lines, "D,T2017,2017,FLEX,SDR,5,1,8,1,1,500"]))
+    background.tick(OPEN)
+    assert b"T2017" not in client.get("/api/v1/public/reserve-prices/?format=csv").getvalue()
+    load("reserve_tenders.csv", "tender,closes_at,prices_public\nT2017,2017-05-01,1")
+    background.tick(CLOSED)
+    published = client.get("/api/v1/public/reserve-prices/?format=csv").getvalue()
+    assert b"T2017,SGR,200.000,7.00,," in published and b"T2017,SDR,5.000,,," in published

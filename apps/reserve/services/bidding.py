@@ -51,7 +51,7 @@ def store_tenders(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
             f"It takes offers until {quarters.iso(row.closes_at)}.",
             url=reverse("reserve-tender", args=[row.tender]),
             at=receipt.at,
-            key=f"reserve tender {row.tender} {quarters.iso(row.closes_at)}",
+            key=f"reserve-tender-{row.tender}-{quarters.iso(row.closes_at)}",
         )
     return counts
 

@@ -60,7 +60,8 @@ class Settler:
 
     def _warm_up(self) -> None:
         is_hot, prices = self.terms.is_hot(self.own.start), self.prices
-        detail = f"{'It was a hot start.' if is_hot else 'It was a cold start.'} {prices.basis}".strip()
+        start = "It was a hot start." if is_hot else "It was a cold start."
+        detail = f"{start} {prices.basis}".strip()
         self.sheet.lump(
             Item.WARM_UP,
             self.pay_section,

@@ -30,8 +30,8 @@ def equipment(book: Book, name: str) -> set[str]:
     if unit is None:
         return set()
     generators = re.findall(r"[^\s,;+]+", unit.generators.upper()) if isinstance(unit, Plant) else []
-    parts = [f"generator {unit.party_id} {each}" for each in generators]
-    return {f"unit {name}", *parts, *(f"point {point.name}" for point in book.points(name))}
+    parts = [f"generator|{unit.party_id}|{each}" for each in generators]
+    return {f"unit|{name}", *parts, *(f"point|{point.name}" for point in book.points(name))}
 
 
 class Selector:

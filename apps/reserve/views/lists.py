@@ -81,8 +81,9 @@ def _page(
             chosen[name] = django_filters.CharFilter(
                 f"{name}__id" if field.is_relation else name, "iexact", label=label
             )
-    meta = type("Meta", (), {"model": model, "fields": (), "order_by": tuple(order)})
-    table = type(f"{model.__name__}Table", (tables.Table,), {**columns, "Meta": meta})
+    meta = type("Meta", (), {"model": model, "fields": (), "order_by": tuple(order)})  # not translated
+    declared = {**columns, "Meta": meta}  # not translated
+    table = type(f"{model.__name__}Table", (tables.Table,), declared)
     filterset = type(f"{model.__name__}Filter", (django_filters.FilterSet,), chosen)
     return type(
         f"{model.__name__}List", (ReserveList,), {"table_class": table, "filterset_class": filterset, **texts}

@@ -156,7 +156,7 @@ def activation(request: HttpRequest, activation: str) -> HttpResponseBase:
     if control is None:
         chart = common.chart(own.start - terms.ramp, a=(_("Requested"), terms.requested(own)))
     else:
-        series = {"a": (_("Due"), control.required_w), "b": (_("Delivered"), control.delivered_w)}
+        series = {"a": (_("Power due"), control.required_w), "b": (_("Delivered"), control.delivered_w)}
         series |= {} if control.baseline_w is None else {"c": (_("Baseline"), control.baseline_w)}
         chart = common.chart(control.start, "step", **series)
     context = {
