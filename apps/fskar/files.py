@@ -3,6 +3,7 @@
 from apps.core.models import Role
 from apps.exchange.rules import fields
 from apps.exchange.rules.instants import Instant
+from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Column, Reference
 from apps.exchange.services import kinds, references
 from apps.exchange.services.tables import WITHDRAWN, TableKind
@@ -10,7 +11,14 @@ from apps.fskar.models import STAFF, Area, AreaPrice, Exchange, Frequency
 from apps.fskar.rules import prices
 from apps.fskar.services import areas
 
-AREA_CODE = fields.Code("an area's name", upper=True)
+
+class Name(fields.Code):
+    def parse(self, text: str, style: Style) -> str:
+        """A stray full stop would otherwise make a block of its own, and change every price."""
+        return super().parse(text.removesuffix("."), style)
+
+
+AREA_CODE = Name("an area's name", upper=True)
 AREA = Column("area", AREA_CODE, refers=Reference(areas.known, "an area in fskar_areas"))
 START = Column("start", Instant())
 PRICE = fields.Number(prices.PLACES, -100_000, 100_000, "EUR/MWh", rounded=True)
@@ -25,7 +33,7 @@ AREAS = kinds.register(
         position=60,
         columns=(
             Column("area", AREA_CODE),
-            Column("block", fields.Code("a block's name", upper=True)),
+            Column("block", Name("a block's name", upper=True)),
             Column("valid_from", fields.Day()),
             Column("k_mw_per_hz", fields.Number(3, 0, 100_000, "MW/Hz"), stored="k_kw_per_hz"),
             Column(

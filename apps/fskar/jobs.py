@@ -54,7 +54,7 @@ class _Settling(Job):
     def review(self, run: Run) -> dict[str, Any]:
         accounts = AreaAccount.objects.filter(run=run)
         sums = {f"total_{name}": Sum(name) for name, _ in settling.FIGURES.values()}
-        rows = list(accounts.values("area").annotate(**sums).order_by("area"))
+        rows: list[Any] = list(accounts.values("area").annotate(**sums).order_by("area"))
         return {
             "areas": rows,
             "paid_out": sum(max(row["total_amount_cents"], 0) for row in rows),

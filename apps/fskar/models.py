@@ -100,7 +100,7 @@ class SettledDay(Result):
     component = SeriesField()
     price = SeriesField()
 
-    objects = DailyQuerySet.as_manager()
+    objects = DailyQuerySet.as_manager()  # type: ignore[misc]
 
 
 class AreaAccount(Result):
@@ -118,7 +118,7 @@ class AreaAccount(Result):
     unintended_kwh = models.BigIntegerField()
     amount_cents = models.BigIntegerField()
 
-    objects = DailyQuerySet.as_manager()
+    objects = DailyQuerySet.as_manager()  # type: ignore[misc]
 
     def get_absolute_url(self) -> str:
         return reverse("fskar-account", args=[self.id])

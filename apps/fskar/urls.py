@@ -1,5 +1,5 @@
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from apps.core.models import Role
 from apps.core.views import navigation, twins
@@ -7,7 +7,7 @@ from apps.fskar import api
 from apps.fskar.models import STAFF
 from apps.fskar.views import lists, pages
 
-navigation.add_entry(58, _("FSkar"), "fskar", Role.TSO, *STAFF)
+navigation.add_entry(58, gettext_noop("FSkar"), "fskar", Role.TSO, *STAFF)
 
 urlpatterns = [
     path("fskar/", pages.month, name="fskar"),

@@ -57,15 +57,20 @@ def _announced(at: datetime) -> list[tuple[Activation, str]]:
     ]
 
 
+def _peak(own: Activation) -> int:
+    later = models.SetPoint.objects.current().filter(activation=own.activation).values_list("w", flat=True)
+    return max([own.set_point_w, *later])
+
+
 def _status(at: datetime) -> Iterator[Edition]:
     known, rows = [each for each in _announced(at) if each[0].reason not in timeline.TESTS], []
     for trigger in Trigger.objects.current().filter(detected_at__lte=at):
         own = [each for each in known if each[0].trigger == trigger.trigger]
         phase = max(("detected", *(phase for _own, phase in own)), key=list(PHASES).index)
-        called = sum(each.set_point_w for each, its in own if its != "cancelled")
+        called = sum(_peak(each) for each, its in own if its != "cancelled")
         rows.append((trigger.start, trigger.end, trigger.kind, phase, _mega(trigger.peak_w), _mega(called)))
     rows += [
-        (own.start, own.end, own.reason, phase, None, _mega(own.set_point_w))
+        (own.start, own.end, own.reason, phase, None, _mega(_peak(own)))
         for own, phase in known
         if not own.trigger
     ]
@@ -80,8 +85,8 @@ def _news(at: datetime) -> Iterator[declare.News]:
             else "Technical trigger of the strategic reserve"
         )
         text = (
-            f"Up to {units.mw(own.peak_w)} MW are needed from {quarters.iso(own.start)} to "
-            f"{quarters.iso(own.end)}."
+            f"Up to {units.mw(own.peak_w)} MW are needed from {units.clock(own.start)} to "
+            f"{units.clock(own.end)}."
         )
         yield declare.News(f"trigger-{own.trigger}", title, text, own.detected_at)
     for step in Step.objects.exclude(news=""):
@@ -110,14 +115,8 @@ STATUS = declare.Publication(
 
 
 def _tests(at: datetime) -> Iterator[Edition]:
-    def peak(own: Activation) -> int:
-        later = (
-            models.SetPoint.objects.current().filter(activation=own.activation).values_list("w", flat=True)
-        )
-        return max([own.set_point_w, *later])
-
     tests = [each for each in _announced(at) if each[0].reason in timeline.TESTS]
-    yield Edition(None, [(own.start, own.end, own.reason, phase, _mega(peak(own))) for own, phase in tests])
+    yield Edition(None, [(own.start, own.end, own.reason, phase, _mega(_peak(own))) for own, phase in tests])
 
 
 TESTS = declare.Publication(

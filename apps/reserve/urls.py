@@ -1,12 +1,12 @@
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from apps.core.views import navigation, steps, twins
 from apps.reserve import api
 from apps.reserve.models import CONCERNED
 from apps.reserve.views import actions, entries, lists, tender_pages, winter_pages
 
-navigation.add_entry(50, _("Strategic reserve"), "reserve", *CONCERNED)
+navigation.add_entry(50, gettext_noop("Strategic reserve"), "reserve", *CONCERNED)
 
 urlpatterns = [
     path("reserve/", tender_pages.overview, name="reserve"),

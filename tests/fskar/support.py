@@ -16,7 +16,7 @@ EDGED = ["2025-06-09T23:45:00+02:00", *STARTS, "2025-06-11T00:00:00+02:00"]
 PARTIES = "id,name,roles\nALPHA,Alpha,tso\nBETA,Beta,tso\nGAMMA,Gamma,tso\nFSKAR,Entity,fskar_coordinator\n"
 AREAS = """area,block,valid_from,k_mw_per_hz
 ALPHA,AB,2025-01-01,1000
-BETA,AB,2025-01-01,3000
+BETA,ab.,2025-01-01,3000
 GAMMA,G,2025-01-01,2000
 """
 

@@ -175,7 +175,7 @@ def test_an_activation_step_by_step(grid, actor, load, client):
     background.tick(when("11-15 10:00"))
     assert not Activation.objects.visible_to(actor("GEN")) and "A1" not in feed()
     assert when("11-15 15:30") in [each.due for each in agenda.todos(actor("GRID"), when("11-15 10:00"))]
-    with pytest.raises(PortalError, match="notified by 2017-11-15T15:30"):
+    with pytest.raises(PortalError, match="notified by 2017-11-15 15:30"):
         activating.notify("A1", **grid("11-15 15:45"))
     activating.notify("A1", **grid("11-15 15:30"))
     with pytest.raises(PortalError, match="Prolong"):

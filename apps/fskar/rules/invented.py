@@ -19,7 +19,7 @@ def tables(areas: dict[str, tuple[str, str]], first: date, end: date, seed: int 
         random.normal(0, 17, len(starts)) * random.choice([1, 3], len(starts), p=[0.93, 0.07]), 1
     )
     swing = np.sin(np.floor(hour - 0.25) * np.pi / 12 + random.uniform(0, 6, (len(names), 1)))
-    schedule = np.round(swing * k[:, np.newaxis] / 3).astype(int)
+    schedule = np.round((swing + np.sin(np.floor(hour - 0.25) / 9) / 4) * k[:, np.newaxis] / 3).astype(int)
     schedule[-1] -= schedule.sum(axis=0)
     error = np.round(random.normal(0, 9000, shape)).astype(int)
     measured_kwh = schedule * 250 + error - error.sum(axis=0) // len(names)

@@ -62,7 +62,7 @@ def frequency_component(deviation_uhz: Ints, split: Bools, slope: Slope) -> Ints
 
 def settle(blocks: Sequence[BlockPrice], energy: Ints, k: Ints, component: Ints) -> Prices:
     """`energy` has a row per block: its summed containment and unintended energy (8(2)(a))."""
-    by_k = ~energy.any(axis=0)
+    by_k: Bools = np.abs(energy).sum(axis=0) == 0
     fallback = k if k.any() else np.ones_like(k)
     weights = np.where(by_k, fallback[:, np.newaxis], np.abs(energy)).astype(object)
     top, bottom = np.zeros(len(by_k), dtype=object), np.ones(len(by_k), dtype=object)

@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import models
 
 from apps.core.models import Actor, Fact, Party, Role
@@ -9,7 +11,7 @@ NAME, CONTRACT_NAME = 40, 81  # a contract is named after its tender and its off
 class ReserveFact(Fact):
     """The reserve operator's, and nobody else's unless a model says so."""
 
-    staff = STAFF
+    staff: ClassVar[tuple[str, ...]] = STAFF
 
     class Meta(Fact.Meta):
         abstract = True

@@ -18,7 +18,7 @@ class BindingQuerySet(ResultQuerySet):
 
 
 class ReserveResult(Result):
-    objects = BindingQuerySet.as_manager()
+    objects = BindingQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Result.Meta):
         abstract = True

@@ -99,7 +99,7 @@ class Offer(Priced, TenderFact):
     divisible = models.BooleanField()
     exclusive_groups = models.TextField(blank=True)
 
-    objects = OfferQuerySet.as_manager()
+    objects = OfferQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Priced.Meta):
         constraints = [one_version("reserve_offer", "tender", "offer")]

@@ -3,8 +3,7 @@
 Power is in W and prices in cents. A quarter-hour's energy is its mean power: one unit is 0.25 Wh.
 """
 
-import math
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 
 from apps.core.rules import amounts, calendar, quarters
@@ -17,7 +16,7 @@ KINDS = (SGR, SDR)
 
 def rounded(value: Fraction | int) -> int:
     """Half away from zero."""
-    size = math.floor(abs(value) + Fraction(1, 2))
+    size = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
     return -size if value < 0 else size
 
 
@@ -31,6 +30,11 @@ def wh(energy: Fraction | int) -> int:
 
 def mw(watts: int) -> str:
     return amounts.trimmed(watts, 6)
+
+
+def clock(moment: datetime) -> str:
+    """Local time, which needs no offset: no hour comes twice in a winter."""
+    return f"{calendar.local(moment):%Y-%m-%d %H:%M}"
 
 
 def winter_of(day: date) -> int | None:

@@ -8,11 +8,11 @@ from django.db import transaction
 
 from apps.core.models import OPERATOR, Actor, Level, Role
 from apps.core.rules.errors import Forbidden, PortalError, Unfit
-from apps.core.rules.quarters import iso
 from apps.core.services import audit, background, facts, notices
 from apps.reserve.models import OPEN, STAFF, Activation, Reason, SetPoint, Stage, Step
 from apps.reserve.rules import timeline, units
 from apps.reserve.rules.timeline import MINUTE, Delivery
+from apps.reserve.rules.units import clock
 from apps.reserve.services import bidding, history, versions
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
@@ -65,7 +65,9 @@ def _change(own: Activation, by: Actor, at: datetime, **changes: Any) -> Activat
 
 
 def _period(own: Activation) -> str:
-    return f"Delivery of {units.mw(own.set_point_w)} MW is planned from {iso(own.start)} to {iso(own.end)}."
+    return (
+        f"Delivery of {units.mw(own.set_point_w)} MW is planned from {clock(own.start)} to {clock(own.end)}."
+    )
 
 
 def _check(terms: Terms, delivery: Delivery, field: str, but: str = "") -> None:
@@ -75,7 +77,9 @@ def _check(terms: Terms, delivery: Delivery, field: str, but: str = "") -> None:
 
 def _check_notice(terms: Terms, start: datetime, at: datetime) -> None:
     if at > (latest := terms.notify_by(start)):
-        raise Unfit("start", f"To deliver from {iso(start)}, the unit had to be notified by {iso(latest)}.")
+        raise Unfit(
+            "start", f"To deliver from {clock(start)}, the unit had to be notified by {clock(latest)}."
+        )
 
 
 def _check_power(terms: Terms, w: int) -> None:
@@ -144,7 +148,7 @@ def notify(name: str, *, by: Actor, at: datetime) -> None:
     own, terms = _open(name, by, Stage.PLANNED)
     _check_notice(terms, own.start, at)
     own = _change(own, by, at, state=Stage.NOTIFIED, notified_at=at)
-    text = f"The warm-up begins. Verification follows by {iso(own.start - terms.ramp)}. {_period(own)}"
+    text = f"The warm-up begins. Verification follows by {clock(own.start - terms.ramp)}. {_period(own)}"
     _step(own, "notified", text, by=by, at=at)
 
 
@@ -160,8 +164,8 @@ def confirm(name: str, *, by: Actor, at: datetime) -> None:
     """The verification. After it, the delivery can be shortened but not cancelled."""
     own, terms = _open(name, by, Stage.NOTIFIED)
     if at > (ramp := own.start - terms.ramp):
-        raise PortalError(f"The ramp had to begin at {iso(ramp)}. Prolong the warm-up, or cancel.")
-    text = f"The need is verified. The ramp begins at {iso(ramp)}. {_period(own)}"
+        raise PortalError(f"The ramp had to begin at {clock(ramp)}. Prolong the warm-up, or cancel.")
+    text = f"The need is verified. The ramp begins at {clock(ramp)}. {_period(own)}"
     _step(_change(own, by, at, state=Stage.CONFIRMED), "confirmed", text, by=by, at=at)
 
 
@@ -209,7 +213,7 @@ def move_end(name: str, end: datetime, *, by: Actor, at: datetime) -> None:
     if min(end, own.end) < at:
         raise Unfit("end", "What is past can't be changed.")
     _check(terms, Delivery(own.start, end, own.reason), "end", name)
-    _step(_change(own, by, at, end=end), "end_moved", f"The delivery now ends at {iso(end)}.", by=by, at=at)
+    _step(_change(own, by, at, end=end), "end_moved", f"The delivery now ends at {clock(end)}.", by=by, at=at)
 
 
 @transaction.atomic
@@ -221,7 +225,7 @@ def set_power(name: str, start: datetime, w: int, *, by: Actor, at: datetime) ->
         raise Unfit("start", "A set point starts in what is left of the delivery.")
     revision = facts.open_revision(f"Activation {name}", by=by, at=at)
     facts.replace(SetPoint, {"activation": name, "start": start}, {"w": w}, revision)
-    _step(own, "set_point", f"The set point is {units.mw(w)} MW from {iso(start)}.", by=by, at=at)
+    _step(own, "set_point", f"The set point is {units.mw(w)} MW from {clock(start)}.", by=by, at=at)
 
 
 @transaction.atomic
@@ -242,7 +246,7 @@ def advance(at: datetime) -> Iterator[str]:
             done = set(Step.objects.filter(activation=name).values_list("step", flat=True))
             phases = (
                 ("ramp", own.start - terms.ramp, f"The ramp begins. {_period(own)}"),
-                ("delivery", own.start, f"The delivery begins, and lasts until {iso(own.end)}."),
+                ("delivery", own.start, f"The delivery begins, and lasts until {clock(own.end)}."),
                 ("ended", own.end, "The delivery has ended."),
             )
             due = [each for each in phases if each[1] <= at and each[0] not in done]

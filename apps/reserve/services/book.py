@@ -50,7 +50,7 @@ class Book:
     def series(
         self, model: type[Fact], start: datetime, end: datetime, *columns: str, **where: Any
     ) -> list[Series]:
-        rows = model.objects.as_of(self.revision).filter(start__gte=start, start__lt=end, **where)
+        rows = model.objects.as_of(self.revision).filter(**where | {"start__gte": start, "start__lt": end})
         frame = bulk.read(rows, "start", "added_id", *columns)
         self.sources.update(frame["added_id"].unique().tolist())
         at = ((frame["start"] - pd.Timestamp(start)) // quarters.QUARTER).to_numpy(np.int64)

@@ -69,7 +69,7 @@ class Certifier:
     def certify(self, unit: Portfolio) -> Certificate:
         book, points = self.book, self.book.points(unit.unit)
         method = terms.method(book, unit, None, self.day)
-        available, falls = [], []
+        available, falls = [], list[Fraction | None]()
         for (start, end), dear in zip(self.winters, self.dear, strict=True):
             offtakes = [book.metered(point.name, start, end) for point in points]
             for point, offtake in zip(points, offtakes, strict=True):

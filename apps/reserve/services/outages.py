@@ -41,7 +41,7 @@ def _save(own: Outage, text: str, by: Actor, at: datetime, **changes: object) ->
     own = versions.save(own, f"Outage {own.outage}", by=by, at=at, **changes)
     audit.record(text, own.outage, by=by, at=at, reason=own.reason, parties=[own.party_id], staff=STAFF)
     others = bidding.with_role(*STAFF) if by.party_id == own.party_id else [own.party_id]
-    body = f"{text} It runs from {quarters.iso(own.start)} to {quarters.iso(own.end)}."
+    body = f"{text} It runs from {units.clock(own.start)} to {units.clock(own.end)}."
     notices.notify(others, f"Outage {own.outage} of {own.contract}", body, url=own.get_absolute_url(), at=at)
     return own
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from apps.core.models import Fact
 from apps.core.rules import quarters
 from apps.core.rules.errors import Forbidden
 from apps.core.services import facts
@@ -55,7 +54,7 @@ def require_own_units(rows: pd.DataFrame, receipt: Receipt) -> None:
             receipt.findings.add(row.line, "unit", message)
 
 
-def _check_unit(row: Any, receipt: Receipt, other: type[Fact]) -> None:
+def _check_unit(row: Any, receipt: Receipt, other: type[Plant] | type[Portfolio]) -> None:
     if row.withdrawn:
         users = (Contract, DeliveryPoint)
         if any(model.objects.current().filter(unit=row.unit).exists() for model in users):
@@ -65,7 +64,7 @@ def _check_unit(row: Any, receipt: Receipt, other: type[Fact]) -> None:
     ):
         receipt.findings.add(row.line, "unit", f"The name {row.unit} is taken.")
     for name in ("warm_up_minutes", "hot_warm_up_minutes", "ramp_minutes"):
-        if pd.notna(minutes := getattr(row, name, None)) and minutes % 15:
+        if pd.notna(minutes := getattr(row, name, 0)) and minutes % 15:
             receipt.findings.add(row.line, name, f"{minutes} minutes are not whole quarter-hours.")
 
 

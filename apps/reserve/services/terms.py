@@ -129,8 +129,11 @@ class Terms:
         costs = fuel.Costs(
             unit.fuel,
             Fraction(unit.mj_per_mwh, 1000),
-            *(Fraction(each, 100) for each in (unit.cold_fixed_cents, unit.hot_fixed_cents)),
-            *(Fraction(each, 1000) for each in (unit.cold_mj, unit.hot_mj, unit.prolongation_mj)),
+            Fraction(unit.cold_fixed_cents, 100),
+            Fraction(unit.hot_fixed_cents, 100),
+            Fraction(unit.cold_mj, 1000),
+            Fraction(unit.hot_mj, 1000),
+            Fraction(unit.prolongation_mj, 1000),
             Fraction(unit.other_external_cents, 100),
         )
         return fuel.prices(

@@ -162,7 +162,7 @@ def declare(
     if at < first_call(book, day):
         raise Unfit(
             "start",
-            f"That day can be judged from {quarters.iso(first_call(book, day))} (Reserve Rules 6.4.2).",
+            f"That day can be judged from {units.clock(first_call(book, day))} (Reserve Rules 6.4.2).",
         )
     if at > start - HOUR * lead:
         raise Unfit(

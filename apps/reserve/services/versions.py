@@ -18,7 +18,7 @@ def next_name(model: type[Fact], field: str, prefix: str) -> str:
 def save(fact: F, reason: str, *, by: Actor, at: datetime, **changes: Any) -> F:
     """Stores a new fact, or retires a stored one for a copy with these changes."""
     revision = facts.open_revision(reason, by=by, at=at)
-    type(fact).objects.filter(id=fact.id).update(retired=revision)
+    type(fact).objects.filter(pk=fact.pk).update(retired=revision)
     new = copy.copy(fact)
     for name, value in {**changes, "id": None, "added": revision}.items():
         setattr(new, name, value)

@@ -220,6 +220,14 @@ SET_POINT = _activation_step(
     *_AHEAD,
     asks={"start": START, "mw": value_field(MW, LABELS["mw"])},
 )
+EXCUSE = _activation_step(
+    "excuse",
+    _("Accept force majeure"),
+    activating.excuse,
+    Stage.ENDED,
+    asks={"reason": REASON},
+    lead=_("The activation then leads to no exclusion. Its own penalties stand."),
+)
 ACTIVATION = (
     _activation_step("accept", _("Accept the test"), activating.accept, Stage.REQUESTED),
     _activation_step(
@@ -248,13 +256,6 @@ ACTIVATION = (
     _activation_step("end", _("Move the end"), activating.move_end, *_AHEAD, asks={"end": END}),
     SET_POINT,
     _activation_step("cancel", _("Cancel the activation"), activating.cancel, *OPEN, asks={"reason": REASON}),
-    _activation_step(
-        "excuse",
-        _("Accept force majeure"),
-        activating.excuse,
-        Stage.ENDED,
-        asks={"reason": REASON},
-        lead=_("The activation then leads to no exclusion. Its own penalties stand."),
-    ),
+    EXCUSE,
 )
 EVERY = (*CONTRACT, *OUTAGE, DECLARE, ADOPT, *ACTIVATION)

@@ -55,7 +55,7 @@ def value_field(
     """A form's field that reads its value as a table's cell is read."""
     options: dict[str, Any] = {"label": label, "help_text": help_text, "required": required}
     if isinstance(field, fields.YesNo):
-        return forms.BooleanField(**options | {"required": False})
+        return forms.BooleanField(label=label, help_text=help_text, required=False)
     if isinstance(field, fields.Choice):
         return forms.ChoiceField(choices=[("", ""), *((each, each) for each in field.options)], **options)
     if isinstance(field, Instant):

@@ -153,6 +153,7 @@ def activation(request: HttpRequest, activation: str) -> HttpResponseBase:
     history = list(models.Step.objects.filter(activation=activation))
     is_seen = any(each.step == "acknowledged" for each in history)
     idle = [actions.ACKNOWLEDGE] * is_seen + [actions.SET_POINT] * (terms.contract.kind == units.SDR)
+    idle += [actions.EXCUSE] * (terms.contract.kind == units.SGR or own.force_majeure)
     if control is None:
         chart = common.chart(own.start - terms.ramp, a=(_("Requested"), terms.requested(own)))
     else:
