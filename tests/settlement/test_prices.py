@@ -84,6 +84,6 @@ def test_the_rtp_table_and_the_ess_versions_are_public(load, client):
     ],
 )
 def test_published_files(shared, load, prices, name, count, start, price):
-    load(shared / "data/prices" / name)
+    load(shared / "data/prices" / name, kind="power_prices" if name.startswith("elia") else None)
     found = prices()
     assert (len(found), found.get(start)) == (count, price)

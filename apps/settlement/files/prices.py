@@ -19,7 +19,9 @@ START = Column("start", instants.Instant(), "The start of the quarter-hour.")
 @dataclass(frozen=True, kw_only=True)
 class PriceKind(TableKind):
     def resemblance(self, head: bytes) -> int:
-        if markup.root_name(head) == prices.DOCUMENT or prices.layout_of(tables.sheets_of(head)):
+        layout = prices.layout_of(tables.sheets_of(head))
+        # Belgian prices are the reserve's table, and are invoiced here only when that is asked for (--as).
+        if markup.root_name(head) == prices.DOCUMENT or (layout and layout is not prices.ELIA):
             return 1000
         return super().resemblance(head)
 

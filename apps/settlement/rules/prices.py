@@ -32,10 +32,11 @@ class Layout:
         return [*self.start, *self.prices]
 
 
+ELIA = Layout(("DateTime",), ("Positive imbalance price", "Negative imbalance price"))  # not translated
 LAYOUTS = (  # not translated
     Layout(("Datum", "von", "Zeitzone"), ("reBAP unterdeckt", "reBAP ueberdeckt")),
     Layout(("Datum Uhrzeit von",), ("reBAP_pos (EUR/MWh)", "reBAP_neg (EUR/MWh)")),
-    Layout(("DateTime",), ("Positive imbalance price", "Negative imbalance price")),
+    ELIA,
 )
 
 
