@@ -172,3 +172,8 @@ def test_a_curve_that_the_grd_stops_sending_is_calculated_and_flagged(gas):
     cleared = gas.clear()
     assert set(cleared.curve("BETA").values()) == {"100.000"}
     assert list(cleared.flagged("calculated_instead")) == ["BETA_loadcurve_GRD1_202010.csv"]
+
+
+def test_the_clearing_is_not_fined_for_history(gas):
+    gas.month()
+    assert gas.clear(at="2024-01-01").late == []

@@ -91,6 +91,8 @@ def test_a_party_sends_only_what_is_its_own(gas, send):
 def test_a_customers_curve_is_not_shown_to_a_supplier_that_does_not_supply_it(gas, load):
     assert load(*g.point_curve(to="GAMMA"), by="GRD1").receiver_id is None
     assert load(*g.point_curve(), by="GRD1").receiver_id == "BETA"
+    gas.load(("gas_supplies.csv", "idpc,supplier,start,end\nPLANT,BETA,2019-01-01,2020-10-31\n"))
+    assert load(*g.point_curve(101), by="GRD1").receiver_id is None  # its last day is no longer BETA's
 
 
 @pytest.mark.parametrize(("to", "shown_to"), [("BETA", "BETA"), ("BIO", "BIO"), ("GAMMA", None)])

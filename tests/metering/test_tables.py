@@ -96,3 +96,10 @@ def test_a_rollover_is_not_withdrawn_from_between_readings_that_would_then_fall(
     assert problem.line == 2
     assert "falls from 9000.5 on 2020-01-31 to 500" in problem.message
     load("gas_readings.csv", withdrawal + "HOME,2020-09-01,500,1,1,11,2020-09-01,0\n")
+
+
+@pytest.mark.parametrize("never", ["9999-12-31", "31/12/9999", "9999-12-31 00:00:00"])
+def test_an_end_in_the_year_9999_is_open(gas, load, never):
+    assert (
+        load("gas_supplies.csv", f"{SUPPLIES}HOME,GAMMA,2019-01-01,{never}\n").summary == "rows: 1 unchanged"
+    )

@@ -21,7 +21,9 @@ def late_files(
     delays = [
         Delay(each.party, each.file, code, each.days_late(stage, at)) for each in files for code in each.codes
     ]
-    if listed := splits.latest_list(snapshot):
+    listed = splits.latest_list(snapshot)
+    # Of a stage that was over before the portal heard of it, nothing says when the results were sent.
+    if listed and min(results_at, listed.added.recorded_at) < stage.closes:
         due = expected.deadline(zone, stage, parameters.CLEARING_DEADLINES)
         days = lateness.days_late(due, min(results_at, stage.closes))
         for code, file in (("P9", names.DAILY_PENALTIES), ("P10", names.HOURLY_PENALTIES)):

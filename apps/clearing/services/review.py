@@ -40,5 +40,8 @@ def summary(run: Run) -> dict[str, Any]:
         "baseline": baseline,
         "changes": baseline and results.regularisation(statements, Statement.objects.filter(run=baseline)),
         "mismatches": run.flags.filter(flag__in=CHECKS).exists(),
+        "later": Run.objects.published()
+        .filter(job=run.job, period=run.period, arguments__stage__gt=run.arguments["stage"])
+        .first(),
         "late": LatePenalty.objects.filter(run=run),
     }

@@ -1,5 +1,6 @@
 """Reads a table into a typed frame. Each distinct text of a column is parsed once."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -17,6 +18,7 @@ from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.text import simplified
 
 BATCH_ROWS = 20_000
+_NEVER = re.compile(r"9999-?12-?31|(31[./-]12|12/31)[./-]9999")
 _NOTHING = {"null", "n/a", "#n/a", "na", "nan", "none", "-", "\\n"}
 
 
@@ -172,13 +174,20 @@ def _styles(
     return styles
 
 
+def _means_nothing(column: Column, text: str) -> bool:
+    """Other systems write an open end as the last day of the year 9999."""
+    if isinstance(column.field, fields.Day) and _NEVER.match(text):
+        return True
+    return not isinstance(column.field, fields.Text) and text.lower() in _NOTHING
+
+
 def _parse(column: Column, texts: list[str], style: Style) -> tuple[pa.Array, dict[int, str]]:
     values: list[Any] = []
     complaints: dict[int, str] = {}
     optional = column.may_be_empty or column.may_be_absent
     for code, text in enumerate(texts):
         value = column.default
-        if text and not (optional and not isinstance(column.field, fields.Text) and text.lower() in _NOTHING):
+        if text and not (optional and _means_nothing(column, text)):
             try:
                 value = column.field.parse(text, style)
             except ValueError as error:

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from apps.core.models import Party, Role
-from apps.core.rules import amounts
+from apps.core.rules import amounts, calendar
 from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import Forbidden
 from apps.core.rules.gasdays import GasMonth
@@ -110,7 +110,9 @@ def receive_point(content: Content, receipt: Receipt) -> str:
 def _withhold_from_strangers(point: PointDetails, first: date, last: date, receipt: Receipt) -> None:
     receiver = receipt.receiver or ""
     supplies = Supply.objects.current().filter(point=point.point_id, supplier=receiver)
-    supplied = supplies.filter(start__lte=last).exclude(end__lte=first).exists()
+    spans = list(supplies.values_list("start", "end"))
+    days = calendar.days(first, last + calendar.DAY)
+    supplied = all(any(start <= day < (end or date.max) for start, end in spans) for day in days)
     if not supplied and not roles.is_clearing(receiver):
         receipt.receiver = None
         receipt.findings.note(f"{receiver} doesn't supply the point then, so it won't see this file.")
