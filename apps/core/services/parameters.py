@@ -52,6 +52,10 @@ class Parameters:
             self.used[name].append(text)
         return parameter.parse(text)
 
+    def changes(self, parameter: Parameter) -> list[date]:
+        """The days from which it has a value, the latest first."""
+        return [start for name, start, _ in self._values if name == parameter.name]
+
     def get(self, parameter: Parameter[T], day: date) -> T:
         """The value of a parameter that has a default."""
         value = self.find(parameter, day)
