@@ -9,12 +9,13 @@ from axes.models import AccessAttempt
 from django.core.management import call_command
 from django.db.models import F
 from django.test import Client
+from django.utils import timezone
 from django_otp import oath
 from django_otp.plugins.otp_static.models import StaticToken
 
 from apps.accounts.services import totp
 from apps.accounts.views.signing_in import PENDING
-from apps.core.models import AuditEntry, Level, User
+from apps.core.models import Actor, AuditEntry, Level, User
 from tests.support.parties import PASSWORD
 
 NAME, NEW = "alpha-approver", "quite a long phrase"
@@ -193,3 +194,12 @@ def test_the_operator_lets_back_in_a_user_who_lost_everything(enrolled, client, 
     assert sign_in(client).url == "/files/"
     entry = AuditEntry.objects.get(action="Removed a second factor")
     assert (entry.author, entry.reason, entry.parties) == ("operator", "Lost phone", ["ALPHA"])
+
+
+def test_a_party_does_not_learn_for_whom_else_its_user_acts(enrolled, api_for):
+    user = User.objects.get(username=NAME)
+    elsewhere = user.memberships.create(party_id="Clearing").party
+    totp.remove(user, by=Actor(elsewhere, user), at=timezone.now())
+    entries = api_for("ALPHA").get("/api/v1/audit/").json()["results"]
+    (entry,) = (each for each in entries if each["action"] == "Removed a second factor")
+    assert (entry["party"], entry["who"]) == (None, NAME)

@@ -17,9 +17,11 @@ from apps.core.services.language import say
 
 
 def record(action: str, user: User, *, at: datetime, by: Actor | None = None, reason: str = "") -> None:
-    """What happens to an account concerns each party that it acts for."""
+    """What happens to an account concerns each party that it acts for. None of them learns of the others."""
     own = user.memberships.values_list("party", flat=True)
-    audit.record(action, user.username, by=by or Actor(user=user), at=at, reason=reason, parties=own)
+    if by is None or by.user == user:
+        by = Actor(user=user)
+    audit.record(action, user.username, by=by, at=at, reason=reason, parties=own)
 
 
 def warn(user: User, sentence: str) -> None:
