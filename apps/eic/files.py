@@ -1,6 +1,7 @@
 """The directory as a table: in the portal's layout, and in the one in which ENTSO-E publishes it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from apps.eic.models import OFFICE, Code
 from apps.eic.rules.fields import ListedCode, Status
@@ -8,6 +9,7 @@ from apps.eic.services import directory
 from apps.exchange.rules import cells, fields
 from apps.exchange.rules.problems import Findings
 from apps.exchange.rules.tables import Column
+from apps.exchange.rules.text import simplified
 from apps.exchange.services import kinds
 from apps.exchange.services.kinds import Receipt
 from apps.exchange.services.tables import TableKind
@@ -67,7 +69,12 @@ class Directory(TableKind):
         return super().resemblance(head) or AS_PUBLISHED.resemblance(head)
 
     def take(self, data: bytes, receipt: Receipt) -> str:
-        return TableKind.take(self.layout(data), data, receipt)
+        layout = self.layout(data)
+        needed = [column.name for column in layout.columns if not column.may_be_absent]
+        _, (_, titles) = cells.find_table(data, needed, Findings())
+        given = set(map(simplified, titles))
+        absent = [c.attribute for c in layout.columns if simplified(c.name) not in given and c.name != "type"]
+        return TableKind.take(replace(layout, store=partial(directory.store, absent=absent)), data, receipt)
 
 
 CODES = kinds.register(

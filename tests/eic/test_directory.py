@@ -78,3 +78,20 @@ def test_entsoes_lists_load_and_the_document_validates(load, shared):
     root = etree.fromstring(directory.issued_here(AT))
     schema.assertValid(root)
     assert len(root.findall("{*}EICCode_MarketDocument")) > 2
+
+
+def test_a_code_with_a_stray_character_is_kept_and_marked(load, client_for):
+    cyrillic, dotted = "32\u0425001100100373M", "23X--130302DLG.W"
+    load("X_eicCodes.csv", f"{PUBLISHED}{cyrillic};A;A;;;Active;;;;;X\n{dotted};B;B;;;Active;;;;;X\n")
+    for code in (cyrillic, dotted):
+        assert not directory.find(code).valid
+        assert client_for(None).get(directory.find(code).get_absolute_url()).status_code == 200
+
+
+def test_a_correction_leaves_the_columns_that_it_lacks(load):
+    load("X_eicCodes.csv", PUBLISHED)
+    fresh = next(codes.proposals("11", "X", "Fresh"))
+    load("eic_codes.csv", f"code,long_name,vat\n{fresh},Fresh,\n{OURS},Renamed,\n{OLD},Older,LU2")
+    ours = directory.find(OURS)
+    assert (ours.long_name, ours.vat, ours.display_name, ours.parent) == ("Renamed", "", "OURS", THEIRS)
+    assert [directory.find(code).active for code in (fresh, OURS, OLD)] == [True, True, False]

@@ -24,7 +24,9 @@ class ListedCode(fields.Field):
     """A code in a published list, which is kept even where it fails the check."""
 
     def parse(self, text: str, style: Style) -> str:
-        if not re.fullmatch(r"[0-9A-Z_-]{1,20}", code := codes.tidied(text)):
+        code = codes.tidied(text)
+        mistyped = re.fullmatch(r"[0-9]{2}[^/]{14}", code) and code.isprintable()  # a slash has no page
+        if not (mistyped or re.fullmatch(r"[0-9A-Z_-]{1,20}", code)):
             raise ValueError(codes.structure_fault(code))
         return code
 

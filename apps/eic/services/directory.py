@@ -1,6 +1,6 @@
 """Stores and reads the directory of codes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
@@ -9,7 +9,7 @@ import pandas as pd
 
 from apps.core.rules import calendar
 from apps.core.rules.words import listed
-from apps.core.services import facts
+from apps.core.services import bulk, facts
 from apps.core.services.parameters import Parameters
 from apps.eic import parameters
 from apps.eic.models import Code, Request
@@ -74,7 +74,28 @@ def check(text: str) -> Verdict:
     return Verdict(code, codes.fault(code), find(code))
 
 
-def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
+def _completed(rows: pd.DataFrame, absent: Sequence[str]) -> pd.DataFrame:
+    """A file that lacks a column leaves what is stored in it."""
+    if not absent:
+        return rows
+    stored = bulk.read(Code.objects.current(), "code", *absent).set_index("code")
+    known, rows = rows["code"].isin(stored.index), rows.copy()
+    for name in absent if known.any() else ():
+        rows.loc[known, name] = stored.loc[rows.loc[known, "code"], name].to_numpy()
+    return rows
+
+
+def _still_deactivated(rows: pd.DataFrame, receipt: Receipt) -> pd.DataFrame:
+    """A list may be older than a deactivation that ENTSO-E has confirmed here."""
+    ended = Request.objects.filter(kind=Request.Kind.DEACTIVATION, state=Request.State.CONFIRMED)
+    stale = rows["active"].astype(bool) & rows["code"].isin(list(ended.values_list("code", flat=True)))
+    if kept := rows.loc[stale, "code"].tolist():
+        receipt.findings.note(f"These codes were deactivated here, and stay so: {listed(kept, most=20)}.")
+    return rows.assign(active=rows["active"].astype(bool) & ~stale)
+
+
+def store(rows: pd.DataFrame, receipt: Receipt, absent: Sequence[str] = ()) -> facts.Counts:
+    rows = _still_deactivated(_completed(rows, absent), receipt)
     names = zip(rows["code"], rows["display_name"], rows["long_name"], strict=True)
     rows = rows.drop(columns="type", errors="ignore").assign(
         valid=pd.Series([codes.fault(code) is None for code in rows["code"]], rows.index, bool),
