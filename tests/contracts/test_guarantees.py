@@ -161,3 +161,11 @@ def test_the_dashboard_puts_what_is_not_covered_first(office, settlement, client
     assert [each["perimeter"]["eic"] for each in missing] == [BETA, HAVEN]
     ledger = client.get(f"/contracts/perimeters/{ALPHA}/?export=csv").getvalue().decode()
     assert ledger.splitlines()[1] == "2025-03-03,deposit,Crédit Inventé,67500.00,67500.00"
+
+
+def test_an_index_dated_after_new_year_is_that_years(office, load):
+    rows = "power.statec_index,2027-01-04,1476.24\npower.statec_index,2027-07-01,2000"
+    load("parameters.csv", f"name,valid_from,value\n{rows}")
+    run, rows = review(office, 2027)
+    assert rows[ALPHA] == "90000.00,67500.00,review"
+    assert not run.flags.filter(flag="index_missing").exists()

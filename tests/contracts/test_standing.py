@@ -9,7 +9,19 @@ from apps.core.models import Notice, Party
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.services import agenda
 from apps.transparency.services import publishing
-from tests.contracts.journey import ALPHA, AT, BETA, DIFF, HAVEN, TOP, acting, concluded_contract, noon
+from tests.contracts.journey import (
+    ALPHA,
+    AT,
+    ATTACHMENTS,
+    BETA,
+    DIFF,
+    HAVEN,
+    PERIMETERS,
+    TOP,
+    acting,
+    concluded_contract,
+    noon,
+)
 
 APRIL, MAY = date(2026, 4, 1), date(2026, 5, 1)
 
@@ -119,3 +131,23 @@ def test_the_public_list_changes_on_the_day_and_holds_no_amount(office, client):
     assert "2026-01-01,1107.18,738.12,450.00,675.00,5000.00" in published("guarantee-base-rate", APRIL)
     links = [line.split(",")[2] for line in published("balance-forms", APRIL).splitlines()[1:]]
     assert [client.get(link).content[:5] for link in links] == [b"%PDF-"] * 8
+
+
+def test_a_table_gives_no_new_point_to_a_party_that_is_suspended(office, load, refused):
+    load("power_attachments.csv", f"{ATTACHMENTS}P5,TOWN,{BETA},2026-04-15,", by="TOWN")
+    standing.suspend(of("BETA"), reason="No letter", start=APRIL, by=office, at=AT)
+    for day in ("2026-04-01", "2030-01-01"):
+        (problem,) = refused("power_attachments.csv", f"{ATTACHMENTS}P6,TOWN,{BETA},{day},", by="TOWN")
+        assert (problem.line, problem.field) == (2, "perimeter") and "6.7.3.2" in problem.message
+    standing.reinstate(of("BETA"), reason="It came", end=MAY, by=office, at=AT)
+    rows = f"P5,TOWN,{BETA},2026-04-15,2026-04-20\nP6,TOWN,{BETA},2026-03-31,\nP7,TOWN,{BETA},2026-05-01,"
+    assert (
+        load("power_attachments.csv", ATTACHMENTS + rows, by="TOWN").summary == "rows: 2 added, 1 corrected"
+    )
+
+
+def test_a_table_that_ends_a_perimeter_says_that_points_are_left(office, load):
+    rows = f"{ALPHA},ALPHA,supplier,,2024-01-01,2026-04-01,\n{BETA},BETA,supplier,,2024-01-01,2026-04-01,"
+    assert load("power_perimeters.csv", PERIMETERS + rows).notes == [
+        f"{ALPHA} ends on 2026-04-01, and some of its attachments go on after that."
+    ]

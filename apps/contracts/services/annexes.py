@@ -15,12 +15,13 @@ from apps.contracts.services import agreements, contracts
 from apps.contracts.services.agreements import COORDINATOR, day_of, expect, tell
 from apps.contracts.services.cover import Assessor, Cover
 from apps.contracts.services.market import Market
-from apps.core.models import Actor, Level
+from apps.core.models import Actor, Level, ParameterValue, Party
 from apps.core.rules import amounts, calendar
 from apps.core.rules.errors import PortalError, Unfit
 from apps.core.rules.words import quoted
 from apps.core.services import facts
-from apps.core.services.parameters import Parameters
+from apps.core.services.parameters import Parameter, Parameters
+from apps.eic.rules import codes
 from apps.eic.services import directory
 
 
@@ -48,6 +49,12 @@ def suffices(letter: Letter | None, needed: Cover) -> bool:
     return in_order or cents >= needed.required_cents
 
 
+def _names(code: str, *named: Parameter[str]) -> bool:
+    """Whether one of those parameters has that code as its value, on any day."""
+    values = ParameterValue.objects.current().filter(name__in=[each.name for each in named])
+    return code in map(codes.tidied, values.values_list("value", flat=True))
+
+
 def _check_code(annex: Annex, at: datetime) -> None:
     eic, others = annex.eic, Annex.objects.filter(eic=annex.eic).exclude(id=annex.id or 0)
     # An application that nobody has looked at yet reserves nothing.
@@ -63,6 +70,11 @@ def _check_code(annex: Annex, at: datetime) -> None:
             "eic",
             f"{eic} identifies another perimeter, and each has a code of its own (Balance Manual 6.4.2).",
         )
+    is_coordinator = Party.objects.with_role(COORDINATOR).filter(id=annex.party_id or "").exists()
+    if _names(eic, parameters.NEIGHBOUR_EIC) or (
+        _names(eic, parameters.COORDINATOR_EIC) and not is_coordinator
+    ):
+        raise Unfit("eic", f"{eic} is deactivated, or is another party's code (Balance Manual 6.4.2).")
     listed = directory.find(eic)
     if listed is None and eic.startswith(directory.office(at)):
         raise Unfit(
@@ -213,3 +225,10 @@ def _uses(code: str, at: datetime) -> tuple[bool, bool]:
     perimeters = Perimeter.objects.current().filter(eic=code)
     wanted = Annex.objects.filter(eic=code, state__in=OPEN).exclude(contract__party=None)
     return perimeters.exists(), perimeters.reaching(day_of(at)).exists() or wanted.exists()
+
+
+@directory.use
+def _spent_by_the_market(code: str, at: datetime) -> tuple[bool, bool]:
+    """The coordinators and their areas have codes before any list is loaded."""
+    own = (parameters.COORDINATOR_EIC, parameters.AREA_EIC)
+    return _names(code, *own, parameters.NEIGHBOUR_EIC, parameters.NEIGHBOUR_AREA_EIC), False

@@ -14,7 +14,6 @@ from apps.contracts.rules import guarantees, ledger
 from apps.contracts.rules.guarantees import State, Tariff
 from apps.contracts.services import ledgers, settled
 from apps.contracts.services.market import Market
-from apps.core.models import ParameterValue
 from apps.core.rules import calendar
 from apps.core.services.parameters import Parameters
 
@@ -70,12 +69,11 @@ class Cover:
 
 
 def tariff(values: Parameters, year: int) -> Tariff:
-    """Without any index, the base rate is not indexed."""
+    """The year's first index, or else the last before it. Without any, the base rate is not indexed."""
     first = date(year, 1, 1)
     base = values.get(parameters.BASE_INDEX, first)
-    index = values.find(parameters.STATEC_INDEX, first) or values.find(
-        parameters.STATEC_INDEX, date(year, 12, 31)
-    )
+    own = [day for day in values.changes(parameters.STATEC_INDEX) if day.year == year]
+    index = values.find(parameters.STATEC_INDEX, min(own, default=first))
     return Tariff(
         values.get(parameters.BASE_RATE, first),
         base,
@@ -98,12 +96,7 @@ class Assessor:
 
     @cached_property
     def lacks_index(self) -> bool:
-        rows = (
-            ParameterValue.objects.current()
-            if self.revision is None
-            else ParameterValue.objects.as_of(self.revision)
-        )
-        return not rows.filter(name=parameters.STATEC_INDEX.name, valid_from__year=self.day.year).exists()
+        return all(day.year != self.day.year for day in self.parameters.changes(parameters.STATEC_INDEX))
 
     def cover(self, perimeter: Perimeter, day: date | None = None) -> Cover:
         day = day or self.day

@@ -7,7 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from apps.contracts.models import Attachment, Call, Designation, Guarantee, Network, Perimeter, PowerFact
+from apps.contracts.models import (
+    Attachment,
+    Call,
+    Designation,
+    Guarantee,
+    Network,
+    Perimeter,
+    PowerFact,
+    Restriction,
+)
 from apps.contracts.rules import guarantees, perimeters, trades
 from apps.contracts.rules.perimeters import Kind
 from apps.contracts.services.market import Market
@@ -129,7 +138,35 @@ def store_perimeters(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
                 f"{one.eic} and {other.eic} overlap, and {one.network} can have only one differential "
                 "perimeter (Balance Manual 6.6.5.5).",
             )
+    _note_points_left(given, receipt)
     return tables.merge(Perimeter, _filled(rows, Perimeter, ["eic"], "estimated_wh", None), ["eic"], receipt)
+
+
+def _note_points_left(given: list[Any], receipt: Receipt) -> None:
+    """It is no fault, as the attachments that move them can only load afterwards."""
+    for row in (each for each in given if each.end):
+        if Attachment.objects.current().filter(perimeter=row.eic).reaching(row.end).exists():
+            receipt.findings.note(
+                f"{row.eic} ends on {row.end}, and some of its attachments go on after that."
+            )
+
+
+def _check_standing(rows: pd.DataFrame, perimeter: Perimeter, receipt: Receipt) -> None:
+    """A party that is suspended or in default takes no new point. Those that it has can be corrected."""
+    for each in Restriction.objects.current().filter(party=perimeter.party_id):
+        during = rows[
+            rows["start"].between(pd.Timestamp(each.start), pd.Timestamp(each.end or date.max), "left")
+        ]
+        stored = Attachment.objects.current().filter(perimeter=perimeter.eic, start__gte=each.start)
+        had = set(stored.values_list("location", "start"))
+        is_new = [(row.location, row.start.date()) not in had for row in during.itertuples()]
+        receipt.findings.add_rows(
+            during[pd.Series(is_new, during.index, bool)],
+            "perimeter",
+            lambda row: (
+                f"{row.perimeter} takes no supply point on {row.start.date()} (Balance Manual 6.7.3.2)."
+            ),
+        )
 
 
 def own_attachments(rows: pd.DataFrame, receipt: Receipt) -> None:
@@ -162,6 +199,7 @@ def check_attachments(rows: pd.DataFrame, receipt: Receipt) -> None:
         if perimeter.kind != Kind.SUPPLIER and perimeter.network != network:
             message = f"{eic} belongs to network {perimeter.network}, not {network} (Balance Manual 6.7.1.1)."
             findings.add(own["line"].min(), "perimeter", message)
+        _check_standing(own, perimeter, receipt)
         outside = own["start"] < pd.Timestamp(perimeter.start)
         if perimeter.end:
             outside |= own["start"] >= pd.Timestamp(perimeter.end)
