@@ -56,7 +56,7 @@ def default(borders: Borders) -> Domain:
     rights, domain = borders.lta + borders.extra, Domain.of(borders.hubs, [])
     for hub, column in zip(borders.hubs, borders.incidence.T, strict=True):
         for exports, way in ((True, "export"), (False, "import")):
-            label = Label(f"{hub} default {way}", Origin.EXTERNAL, location=hub)
+            label = Label(f"{hub} default {way}", Origin.EXTERNAL, location=hub)  # not translated
             mw = float(rights[column == (1 if exports else -1)].sum())
             domain = domain.joined(external(borders.hubs, hub, exports, mw, label))
     return domain

@@ -263,16 +263,16 @@ class Grid:
                 )
             if outages:
                 elements = sorted({id for outage in outages for id in self._outage(*outage)})
-                analysis.add_multiple_elements_contingency(elements, f"case {number}")
+                analysis.add_multiple_elements_contingency(elements, f"outage_{number}")
                 analysis.add_postcontingency_branch_flow_factor_matrix(
-                    branches, list(keys), [f"case {number}"], str(number)
+                    branches, list(keys), [f"outage_{number}"], str(number)
                 )
             else:
                 analysis.add_precontingency_branch_flow_factor_matrix(branches, list(keys), str(number))
         result = analysis.run(self.network, _dc_parameters())
         found = {}
         for number, (outages, group) in enumerate(cases.items()):
-            case = (str(number), f"case {number}" if outages else None)
+            case = (str(number), f"outage_{number}" if outages else None)
             ptdfs, flows = result.get_sensitivity_matrix(*case), result.get_reference_matrix(*case)
             for each in group:
                 id = self._branch(each.branch)

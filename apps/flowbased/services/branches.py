@@ -121,7 +121,8 @@ class Branches:
                 detail = f"Its {row.direction} limit is not applied in the hours in which it is not a hub."
                 self.inputs.flag(row.hub, "not_applied", detail)
                 continue
-            label = Label(f"{row.hub} {row.direction} limit", Origin.EXTERNAL, row.tso, location=row.hub)
+            name = f"{row.hub} {row.direction} limit"  # not translated
+            label = Label(name, Origin.EXTERNAL, row.tso, location=row.hub)
             limit = fallbacks.external(
                 domain.hubs,
                 row.hub,
