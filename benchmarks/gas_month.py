@@ -180,11 +180,13 @@ def pages() -> dict[str, float]:
             "staff", password=os.urandom(12).hex(), party=parties.find("CENTRE"), level=Level.VIEWER
         )
     )
-    idpc = PointDetails.objects.filter(network="CENTRE", kind="profiled").order_by("-id")[0].point.idpc
+    last = PointDetails.objects.filter(network="CENTRE", kind="profiled").order_by("-id")[0]
+    idpc = last.point.idpc
     seconds = {}
     for name, address in {
         "list": "/gas/points/",
-        "search": f"/gas/points/?idpc={idpc}",
+        "search": f"/gas/points/?search={idpc}",
+        "search by meter": f"/gas/points/?search={last.meter_number}",
         "point": f"/gas/points/{idpc}/",
     }.items():
         times = []

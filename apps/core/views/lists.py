@@ -1,9 +1,11 @@
 """The list page: declared by a table and a filter set, it filters, sorts, pages and exports."""
 
+import re
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import django_tables2 as tables
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.utils.text import slugify
@@ -20,10 +22,29 @@ if TYPE_CHECKING:
 
 
 class BoundedPaginator(Paginator):
-    """The address can ask for any `per_page`."""
+    """Counts only some way past the page, so that a long list opens as quickly as a short one."""
+
+    COUNTED_AHEAD = 2000
 
     def __init__(self, rows: Any, per_page: int, *args: Any, **kwargs: Any) -> None:
-        super().__init__(rows, min(max(per_page, 1), 1000), *args, **kwargs)
+        super().__init__(rows, min(max(per_page, 1), 1000), *args, **kwargs)  # the address can ask for any
+        self.limit = self.COUNTED_AHEAD
+
+    def page(self, number: Any) -> Page:
+        if re.fullmatch(r"[0-9]{1,9}", str(number)) and "count" not in vars(self):
+            self.limit += (int(number) - 1) * self.per_page
+        return super().page(number)
+
+    @cached_property
+    def count(self) -> int:  # type: ignore[override]
+        rows: Any = self.object_list
+        if isinstance(source := rows.data.data, QuerySet) and not source.query.is_sliced:
+            return source.order_by()[: self.limit].count()
+        return len(rows)
+
+    @property
+    def has_more(self) -> bool:
+        return self.count == self.limit
 
 
 class ListPage(tables.SingleTableMixin, FilterView):

@@ -6,6 +6,7 @@ from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import BigIntegerRangeField, DateRangeField, RangeOperators
 from django.db import models
 from django.db.models import Exists, F, Func, OuterRef, Q, Value
+from django.db.models.functions import Upper
 
 from apps.core.models import Actor, Fact, Party, Role, append_only, one_version
 
@@ -106,7 +107,10 @@ class PointDetails(PointFact):
 
     class Meta(PointFact.Meta):
         constraints = [one_version("point_details", "point")]
-        indexes = [models.Index(fields=["kind"], condition=~Q(kind="profiled"), name="point_not_profiled")]
+        indexes = [
+            models.Index(fields=["kind"], condition=~Q(kind="profiled"), name="point_not_profiled"),
+            models.Index(Upper("meter_number"), name="point_meter"),
+        ]
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:

@@ -50,7 +50,9 @@ class PointFilter(django_filters.FilterSet):
     def find(self, rows: QuerySet, name: str, value: str) -> QuerySet:
         if point := Point.objects.filter(idpc=value.upper()).first():  # by the index, where it is whole
             return rows.filter(point=point)
-        return rows.filter(Q(point__idpc__contains=value.upper()) | Q(meter_number__iexact=value))
+        if (by_meter := rows.filter(meter_number__iexact=value)).exists():
+            return by_meter
+        return rows.filter(point__idpc__contains=value.upper())
 
     def by_profile(self, rows: QuerySet, name: str, value: str) -> QuerySet:
         return rows.filter(present_profile=value)
