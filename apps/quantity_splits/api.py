@@ -22,7 +22,7 @@ from apps.quantity_splits.views import pages
 from apps.quantity_splits.views.grid import GridForm, day_field
 
 
-class TermsSerializer(serializers.Serializer):
+class TradeTermsSerializer(serializers.Serializer):
     daily_kwh = serializers.ListField(
         child=serializers.CharField(allow_null=True, allow_blank=True), max_length=31
     )
@@ -39,9 +39,9 @@ class TradeSerializer(serializers.Serializer):
     seller = serializers.CharField()
     buyer = serializers.CharField()
     state = serializers.CharField(help_text="agreed, mismatch, open (a form is missing) or decided")
-    sold = TermsSerializer(allow_null=True)
-    bought = TermsSerializer(allow_null=True)
-    retained = TermsSerializer(allow_null=True)
+    sold = TradeTermsSerializer(allow_null=True)
+    bought = TradeTermsSerializer(allow_null=True)
+    retained = TradeTermsSerializer(allow_null=True)
     differing_days = serializers.SerializerMethodField(help_text="Days of the month")
 
     def get_differing_days(self, trade: Trade) -> list[int]:
@@ -67,16 +67,16 @@ class TradesSerializer(serializers.Serializer):
 
 class SlotSerializer(serializers.Serializer):
     version = serializers.IntegerField(help_text="Send it back with a change.")
-    draft = TermsSerializer(allow_null=True)
-    submitted = TermsSerializer(allow_null=True)
-    last_month = TermsSerializer(allow_null=True)
-    counterpart = TermsSerializer(allow_null=True)
+    draft = TradeTermsSerializer(allow_null=True)
+    submitted = TradeTermsSerializer(allow_null=True)
+    last_month = TradeTermsSerializer(allow_null=True)
+    counterpart = TradeTermsSerializer(allow_null=True)
     counterpart_form = serializers.IntegerField(
         allow_null=True, help_text="Send it back to adopt these figures."
     )
 
 
-class FormInputSerializer(TermsSerializer):
+class FormInputSerializer(TradeTermsSerializer):
     version = serializers.IntegerField(default=0)
 
 
@@ -89,7 +89,7 @@ class TradeReasonSerializer(serializers.Serializer):
     reason = serializers.CharField(max_length=1000)
 
 
-class TradeDecisionSerializer(TermsSerializer, TradeReasonSerializer):
+class TradeDecisionSerializer(TradeTermsSerializer, TradeReasonSerializer):
     pass
 
 
