@@ -49,7 +49,7 @@ def _editions(rows: Callable[[Run, str], Rows]) -> Callable[[datetime], Iterable
 
 def _series(run: Run, supplier: str) -> dict[tuple[str, str], Ints]:
     rows = Series.objects.filter(run=run, supplier=supplier).values_list("name", "counterpart", "values")
-    return {(name, counterpart): values for name, counterpart, values in rows}  # type: ignore[misc]
+    return {(name, counterpart): values for name, counterpart, values in rows}
 
 
 def _allocation(run: Run, supplier: str) -> Rows:
