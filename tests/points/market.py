@@ -3,8 +3,12 @@
 Every key is 1 on a day of 0 °C and 0.5 on one of 20 °C, and a m³ is 10 kWh, so figures are easy to check.
 """
 
+import io
 from collections import defaultdict
 from datetime import date, datetime, time
+
+from django.apps import apps
+from django.db import connection
 
 from apps.core.rules import calendar
 from apps.exchange.models import Message
@@ -52,6 +56,12 @@ MIN,Ministry,ministry""",
     "gas_profiles": f"profile,valid_from,row,{','.join(keys.HOURS)}\n"
     + "\n".join(f"{name},2018-01-01,{row}" + f",{key}" * 24 for name, row, key in _ROWS),
 }
+_FILLED = ["core.Party", "core.Revision", "profiling.Temperature", "profiling.ProfileRow"]
+_FILLED += [
+    f"metering.{name}"
+    for name in ("Network", "Contract", "Point", "PointDetails", "Supply", "Reading", "BiogasRight")
+]
+_DUMPS = {}
 NAMES = {
     "demande_changement_fournisseur": "{sender}_{idpc}_{day}",
     "opposition_ancien_fournisseur": "{sender}_{idpc}_{day}",
@@ -81,9 +91,17 @@ def file(kind, sender, receiver, when, idpc, rest=None):
 
 class Market:
     def __init__(self):
-        for kind, text in TABLES.items():
-            load_files(f"{kind}.csv", text, at=at("2018-01-01"))
+        """The tables are loaded once. Later tests get a copy of their rows."""
         self._seen = set()
+        with connection.cursor() as cursor:
+            for table, dump in _DUMPS.items():
+                cursor.copy_expert(f"COPY {table} FROM STDIN", io.StringIO(dump))
+            if not _DUMPS:
+                for kind, text in TABLES.items():
+                    load_files(f"{kind}.csv", text, at=at("2018-01-01"))
+                for table in (apps.get_model(name)._meta.db_table for name in _FILLED):
+                    cursor.copy_expert(f"COPY {table} TO STDOUT", dump := io.StringIO())
+                    _DUMPS[table] = dump.getvalue()
 
     def send(self, *message):
         """Asserts that the file is taken, and gives its summary."""

@@ -118,7 +118,7 @@ REVIEW = Step(
 )
 
 
-class TermsSerializer(serializers.Serializer):
+class PointTermsSerializer(serializers.Serializer):
     idpc = serializers.CharField()
 
 
@@ -151,6 +151,6 @@ TERMS = Step(
     form=TermsForm,
     find=points.find,
     do=_set_terms,
-    answer=TermsSerializer,
+    answer=PointTermsSerializer,
     prepare=_prepare_terms,
 )
