@@ -3,7 +3,6 @@
 import csv
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -13,6 +12,7 @@ from typing import Any
 from apps.core.rules.words import listed
 from apps.exchange.rules import limits, text
 from apps.exchange.rules.problems import Findings, Refused, refusal, too_large
+from apps.exchange.rules.uploads import opened_zip
 
 Row = tuple[int, list[str]]
 
@@ -42,6 +42,8 @@ def sheets(data: bytes, findings: Findings) -> list[Sheet]:
         raise refusal("This is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheets(data)
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.TABLE_ROWS + HEADER_WITHIN_LINES:
+        raise too_large("The number of rows", f"{limits.TABLE_ROWS:,}")  # without reading them first
     top = list(islice(text.lines(data, findings), HEADER_WITHIN_LINES))
     return [
         Sheet(
@@ -98,9 +100,14 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
     import openpyxl  # here, so that commands without a workbook start sooner
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with opened_zip(data) as archive:
             if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
                 raise too_large("The workbook, once unpacked,", f"{limits.UNPACKED_BYTES // limits.MB} MB")
+            for member in archive.infolist():  # openpyxl holds all but the sheets in memory
+                if member.file_size > max(4 * limits.MB, limits.WORKBOOK_EXPANSION * member.compress_size):
+                    raise too_large(
+                        "The workbook, once unpacked,", f"{limits.WORKBOOK_EXPANSION} times its size"
+                    )
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed, keep_links=False)

@@ -5,6 +5,7 @@ MB = 1024 * 1024
 FILE_BYTES = 512 * MB
 UNPACKED_BYTES = 2048 * MB  # of a zip archive, or of a workbook
 ZIP_MEMBERS = 50_000
+WORKBOOK_EXPANSION = 100  # of a large part of one; real sheets unpack to 10 to 30 times their size
 TABLE_ROWS = 10_000_000
 TABLE_COLUMNS = 1_000
 LINE_CHARACTERS = 100_000

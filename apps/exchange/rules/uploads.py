@@ -79,9 +79,16 @@ def unpacked(uploads: Iterable[Upload]) -> Iterator[Upload]:
             yield Upload(upload.name, upload.size, upload.reader, fault)
 
 
+def opened_zip(data: bytes) -> zipfile.ZipFile:
+    """zipfile makes an object of each entry in the directory before any can be counted."""
+    if data.count(b"PK\x01\x02") > 4 * limits.ZIP_MEMBERS:  # leaves room for folders and litter
+        raise too_large("The number of files in the archive", f"{limits.ZIP_MEMBERS:,}")
+    return zipfile.ZipFile(io.BytesIO(data))
+
+
 def _members(upload: Upload) -> list[Upload]:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(upload.read()))
+        archive = opened_zip(upload.read())
     except _ZIP_FAULTS:
         raise refusal("This zip archive is damaged or cut short.") from None
     members = [
