@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install install-grid demo test lint benchmark translations requirements
+.PHONY: install install-grid demo test lint fuzz release-backup benchmark translations requirements
 
 install: .venv/installed
 
@@ -33,6 +33,16 @@ lint: install-grid
 	$(BIN)/lint-imports
 	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && \
 		MARKETPORTAL_HOME=$$home $(BIN)/marketportal makemigrations --check --dry-run
+
+# The long round of tests/fuzz, on the demo's data.
+fuzz: install
+	FUZZ_EFFORT=25 $(BIN)/pytest tests/fuzz $(ARGS)
+
+# Stores this version's backup in tests/marketportal/releases. Run it just before a release.
+release-backup: install
+	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && \
+		env -u DATABASE_URL -u REDIS_URL MARKETPORTAL_HOME=$$home MARKETPORTAL_SECRET_KEY=invented \
+		$(BIN)/python manage.py shell --no-imports --command 'from tests.support import release; release.store()'
 
 benchmark: install
 	$(BIN)/python -m benchmarks.gas_month $(ARGS)

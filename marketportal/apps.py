@@ -1,3 +1,4 @@
+import gc
 from importlib import import_module
 
 from django.apps import AppConfig
@@ -17,6 +18,7 @@ class PortalConfig(AppConfig):
         import_module("marketportal.celery")
         autodiscover_modules("parameters", "files", "jobs", "publications", "tasks", "agenda")
         pre_migrate.connect(import_module("marketportal.schema").shorten, dispatch_uid="shorten")
+        gc.freeze()  # what has been imported stays, and forked workers go on sharing its memory
 
 
 def _install_french() -> None:

@@ -1,6 +1,5 @@
 """The `marketportal` command: Django's, with the database made ready and errors put plainly."""
 
-import gc
 import os
 import signal
 import sys
@@ -9,6 +8,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 import django
+import psycopg2
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 from django.db import InterfaceError, OperationalError, connections
@@ -18,7 +18,15 @@ from marketportal import home
 from marketportal.postgres import EmbeddedPostgres, StartError
 
 WITHOUT_DATABASE = {"help", "check", "collectstatic", "diffsettings", "spectacular", "translations"}
-WITHOUT_MIGRATING = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "dbshell"}
+WITHOUT_MIGRATING = {
+    "migrate",
+    "makemigrations",
+    "showmigrations",
+    "sqlmigrate",
+    "dbshell",
+    "backup",
+    "restore",
+}
 
 
 def main() -> None:
@@ -28,7 +36,7 @@ def main() -> None:
         _run(sys.argv[1:])
     except (PortalError, StartError, ImproperlyConfigured) as error:
         sys.exit(str(error))
-    except (OperationalError, InterfaceError) as error:
+    except (OperationalError, InterfaceError, psycopg2.OperationalError) as error:
         sys.exit(f"The database does not answer: {str(error).strip()}")
     except OSError as error:
         sys.exit(f"{error.filename}: {error.strerror}." if error.filename else str(error))
@@ -44,7 +52,7 @@ def _run(arguments: list[str]) -> None:
     if command == "demo":
         # Invented data never shares a folder with real data.
         os.environ |= {"MARKETPORTAL_HOME": str(home.folder("demo")), "MARKETPORTAL_DEMO": "1"}
-    _set_up()
+    django.setup()
     if command in ("--help", "-h"):
         print(_overview())
         return
@@ -57,14 +65,6 @@ def _run(arguments: list[str]) -> None:
             if command not in WITHOUT_MIGRATING:
                 import_module("marketportal.schema").prepare()
         execute_from_command_line(["marketportal", *arguments])
-
-
-def _set_up() -> None:
-    """What is imported lives as long as the process, so looking for garbage in it is time lost."""
-    gc.disable()
-    django.setup()
-    gc.freeze()
-    gc.enable()
 
 
 def _check_arguments(name: str, arguments: list[str]) -> None:

@@ -39,3 +39,9 @@ def secret_key() -> str:
             with suppress(FileExistsError):
                 os.link(draft.name, path)
     return path.read_text().strip()
+
+
+def replace_secret_key(key: str) -> None:
+    with tempfile.NamedTemporaryFile("w", dir=folder(), delete=False) as draft:
+        draft.write(key)
+    Path(draft.name).replace(folder() / "secret-key")

@@ -31,6 +31,8 @@ class StartError(Exception):
 
 
 class EmbeddedPostgres:
+    version = MAJOR_VERSION
+
     def __init__(self, home: Path, *, durable: bool = True) -> None:
         self.home = home
         self.durable = durable  # data that will be thrown away need not wait for the disk
@@ -67,6 +69,14 @@ class EmbeddedPostgres:
                         self._stop()
                         fcntl.flock(users, fcntl.LOCK_UN)
 
+    def revive(self) -> bool:
+        """For a user of `running`: starts the server again if it has died, and says whether it had."""
+        if self._listening():
+            return False
+        with self._turn():
+            self._start()
+        return True
+
     @contextmanager
     def _turn(self) -> Iterator[None]:
         with (self.home / "postgres.lock").open("a") as lock:
@@ -87,12 +97,13 @@ class EmbeddedPostgres:
     def _start(self) -> None:
         self._make_runtime_folder()
         server = None
+        self._outwait_a_killed_server()
         if not self._listening():
             if not self.data.exists():
                 self._create()
             version = (self.data / "PG_VERSION").read_text().strip()
-            if version != MAJOR_VERSION:
-                raise StartError(f"{self.data} is from PostgreSQL {version}; {MAJOR_VERSION} is embedded.")
+            if version != self.version:
+                raise StartError(f"{self.data} is from PostgreSQL {version}; {self.version} is embedded.")
             with self.log.open("ab") as log:
                 arguments = [
                     "-h",
@@ -110,6 +121,18 @@ class EmbeddedPostgres:
                 last_lines = "\n".join(self.log.read_text(errors="replace").splitlines()[-5:])
                 raise StartError(f"The embedded PostgreSQL did not start. {self.log} ends:\n{last_lines}")
             time.sleep(0.03)
+
+    def _outwait_a_killed_server(self) -> None:
+        """Its lock files name a process id, which PostgreSQL would believe of a zombie or a stranger."""
+        lock, give_up = self.data / "postmaster.pid", time.monotonic() + START_SECONDS
+        while lock.exists() and not self._listening() and Path("/proc/self/cwd").exists():
+            if not _postgres_works_in(self.data):
+                lock.unlink(missing_ok=True)
+                (self.sockets / ".s.PGSQL.5432.lock").unlink(missing_ok=True)
+            elif time.monotonic() > give_up:
+                raise StartError(f"Processes of an earlier PostgreSQL are still at work in {self.data}.")
+            else:
+                time.sleep(0.1)
 
     def _stop(self) -> None:
         if self._listening():
@@ -185,6 +208,14 @@ class EmbeddedPostgres:
                 path.chmod(0o755)
             draft.rename(copy)
         return copy / install.relative_to(packages)
+
+
+def _postgres_works_in(folder: Path) -> bool:
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if (process / "comm").read_text() == "postgres\n" and (process / "cwd").samefile(folder):
+                return True
+    return False
 
 
 def _user_name() -> str:

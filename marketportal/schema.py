@@ -11,6 +11,7 @@ from django.apps import apps
 from django.core.management import call_command
 from django.db import connection, migrations
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.operations.base import Operation
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.migrations.state import ProjectState
@@ -65,6 +66,18 @@ def prepare() -> None:
             call_command("migrate", verbosity=0, skip_checks=True)
 
 
+def build(names: set[Name]) -> None:
+    """Makes the tables of an empty database as they were after those migrations."""
+    executor = MigrationExecutor(connection)
+    nodes = executor.loader.graph.node_map
+    targets = sorted(
+        name for name in names & nodes.keys() if not any(each.key in names for each in nodes[name].children)
+    )
+    plan = executor.migration_plan(targets)
+    shorten(plan)
+    executor.migrate(targets, plan)
+
+
 class CreateAtOnce(Operation):
     """New tables with all their fields, constraints and triggers, from one rendering of their models.
 
@@ -112,4 +125,4 @@ def shorten(plan: Sequence[tuple[migrations.Migration, bool]], **signal: Any) ->
             each.options.get("managed", True) and "proxy" not in each.options for each in created
         )
         if created and only_adds and all_tables and not backwards:
-            migration.operations = [CreateAtOnce(operations, names)]  # type: ignore[misc]
+            migration.operations = [CreateAtOnce(operations, names)]

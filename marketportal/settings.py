@@ -1,5 +1,6 @@
 """Settings. docs/operations.md lists the environment variables."""
 
+import gc
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
@@ -11,7 +12,25 @@ from django.core.exceptions import ImproperlyConfigured
 from marketportal import home
 from marketportal.postgres import EmbeddedPostgres
 
+# Every process reads this file first. By default, much of its start would go on looking for garbage.
+gc.set_threshold(50_000)
+
 env = environ.Env()
+
+
+def _choice(name: str, default: str, *others: str) -> str:
+    value = env.str(name, "").lower() or default
+    if value not in (default, *others):
+        raise ImproperlyConfigured(f"{name} must be one of {', '.join([default, *others])}.")
+    return value
+
+
+def _number(name: str, default: int, *, least: int = 0) -> int:
+    value = env.str(name, "") or str(default)
+    if not value.isdecimal() or int(value) < least:
+        raise ImproperlyConfigured(f"{name} must be a whole number, {least} or more.")
+    return int(value)
+
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package.
@@ -23,7 +42,7 @@ DEMO = env.bool("MARKETPORTAL_DEMO", False)
 ALLOWED_HOSTS = env.list("MARKETPORTAL_HOSTS", default=["127.0.0.1", "localhost"])
 
 _https = env.bool("MARKETPORTAL_HTTPS", False)
-PROXIES = env.int("MARKETPORTAL_PROXIES", int(_https))  # how many of ours add to X-Forwarded-For
+PROXIES = _number("MARKETPORTAL_PROXIES", int(_https))  # how many of ours add to X-Forwarded-For
 RATE_LIMITS = env.dict("MARKETPORTAL_LIMITS", cast={"value": int}, default={})
 
 if _https:
@@ -88,6 +107,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "marketportal.outages.OutageMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -221,6 +241,8 @@ if _redis := env.str("REDIS_URL", ""):
         # Celery would take it for the host of another kind of broker, and wait for that in silence.
         raise ImproperlyConfigured("REDIS_URL must name a Redis server: redis://host:6379/0")
     CELERY_BROKER_URL = _redis
+    # An upload must not wait for a broker that is away. Workers try again by themselves.
+    CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"max_retries": 0, "socket_connect_timeout": 2}
 else:
     _queue = str(home.folder("broker", "queue"))
     CELERY_BROKER_URL = "filesystem://localhost"  # without a host, Kombu warns at every start
@@ -232,12 +254,18 @@ else:
     }
 # A job's state is in PostgreSQL, and the scheduler queues again whatever the broker loses.
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False  # workers log through LOGGING too
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # touches none of ours, and ends a warning
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "core.tick", "schedule": 60.0, "options": {"expires": 55}}}
+# Runs have a queue of their own, so that no verdict or deadline waits behind one.
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "runs")}
+CELERY_TASK_ROUTES = {"runs.*": {"queue": "runs"}}
+_tick = _number("MARKETPORTAL_TICK_SECONDS", 60, least=1)
+CELERY_BEAT_SCHEDULE = {"tick": {"task": "core.tick", "schedule": _tick, "options": {"expires": 55}}}
+
+METRICS_TOKEN = env.str("MARKETPORTAL_METRICS_TOKEN", "")
 
 LOGGING = {
     "version": 1,
@@ -246,9 +274,21 @@ LOGGING = {
         "plain": {
             "class": "marketportal.logs.Discreet",
             "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        },
+        "json": {"class": "marketportal.logs.Structured"},
+    },
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": _choice("MARKETPORTAL_LOG_FORMAT", "plain", "json"),
         }
     },
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}},
+    "root": {
+        "handlers": ["console"],
+        "level": _choice("MARKETPORTAL_LOG_LEVEL", "warning", "info", "error").upper(),
+    },
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "gunicorn.error": {"handlers": [], "propagate": True},
+    },
 }

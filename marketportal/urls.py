@@ -2,6 +2,8 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.negotiation import DefaultContentNegotiation
 
+from marketportal import metrics
+
 schema = SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation)
 docs = SpectacularSwaggerSplitView.as_view(
     url_name="api-schema", content_negotiation_class=DefaultContentNegotiation
@@ -24,6 +26,7 @@ urlpatterns = [
     path("", include("apps.settlement.urls")),
     path("", include("apps.points.urls")),
     path("", include("apps.switching.urls")),
+    path("metrics", metrics.page, name="metrics"),
     path("api/schema/", schema, name="api-schema"),
     path("api/docs/", docs, name="api-docs"),
 ]

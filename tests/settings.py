@@ -13,5 +13,6 @@ from marketportal.settings import *  # noqa: E402, F403
 
 CELERY_BROKER_URL = "memory://"
 CELERY_BROKER_TRANSPORT_OPTIONS = {}
+CELERY_TASK_ROUTES = {}  # one queue, which `work` empties in order
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # otherwise every test client lists the static files

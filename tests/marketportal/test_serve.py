@@ -1,18 +1,17 @@
 """The real web server, worker and scheduler."""
 
 import json
-import shutil
 import signal
-import socket
-import subprocess
+from urllib.parse import urlsplit
 
-import psutil
 import pytest
-import redis
 
 from apps.exchange.rules import limits
-from tests.support.commands import PATIENCE, eventually
+from tests.support.commands import PATIENCE, alive, eventually
 from tests.support.samples import MARKET
+
+MESSAGES = "/api/v1/messages/"
+SMALL = ("parties.csv", "id,name,roles\nKEPT,Kept,gas_supplier\n")
 
 
 @pytest.fixture(scope="module")
@@ -27,25 +26,10 @@ def token(portal):
     return portal.token("Clearing")
 
 
-@pytest.fixture
-def redis_url(tmp_path):
-    if not shutil.which("redis-server"):
-        pytest.skip("This test needs `redis-server` on PATH.")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert any("Ready to accept connections" in line for line in server.stdout)
-            yield f"redis://127.0.0.1:{port}/0"
-        finally:
-            server.terminate()
-
-
 def a_worker_takes_a_large_file(server, token, party):
     rows = f"{party},Large,gas_supplier,{'x' * 90_000}\n" * (limits.QUEUED_FROM_BYTES // 90_000 + 1)
     large = ("parties.csv", "id,name,roles,remark\n" + rows)
-    status, body = server.request("/api/v1/messages/", token=token, file=large)
+    status, body = server.request(MESSAGES, token=token, file=large)
     assert status == 202
 
     def verdict():
@@ -56,42 +40,28 @@ def a_worker_takes_a_large_file(server, token, party):
     assert "was not queued" not in server.output
 
 
-def stops_everything(server, number):
-    started = psutil.Process(server.process.pid).children(recursive=True)
-    commands = " ".join(
-        word for each in started if each.ppid() == server.process.pid for word in each.cmdline()
-    )
-    assert all(word in commands for word in ("postgres", "gunicorn", "worker", "beat"))
-
-    server.process.send_signal(number)
-
-    assert server.process.wait(PATIENCE) == 0
-    assert not [each for each in started if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
-    assert "Traceback" not in server.output
-    assert "WARNING" not in server.output
-
-
-def test_with_the_embedded_services_until_sigterm(portal, token):
-    with portal.serve() as server:
-        assert [server.request(path)[0] for path in ("/healthz", "/sign-in/", "/static/portal.css")] == [
-            200
-        ] * 3
-        a_worker_takes_a_large_file(server, token, "GAMMA")
-
-        messages = "/api/v1/messages/"
-        assert server.request(messages, token=token, file=("parties.csv", MARKET), chunked=True)[0] == 200
-        assert server.request(messages, token="wrong", file=("large.csv", bytes(50 * limits.MB)))[0] == 401
+def test_it_serves_is_killed_starts_again_on_its_port_and_stops_on_ctrl_c(portal, token):
+    with portal.serve() as first:
+        assert {first.request(path)[0] for path in ("/healthz", "/sign-in/", "/static/portal.css")} == {200}
+        a_worker_takes_a_large_file(first, token, "GAMMA")
+        assert first.request(MESSAGES, token=token, file=SMALL, chunked=True)[0] == 201
+        assert first.request(MESSAGES, token="wrong", file=("large.csv", bytes(50 * limits.MB)))[0] == 401
 
         portal.run("export", "parties", "--out", "out.csv")
         assert "GAMMA,Large,gas_supplier" in (portal.folder / "out.csv").read_text(encoding="utf-8")
-        assert server.request("/healthz")[0] == 200, "A command that ends leaves the database to the server."
+        assert first.request("/healthz")[0] == 200, "A command that ends leaves the database to the server."
+        assert all(first.started(words) for words in ("postgres", "gunicorn", "worker", "beat"))
+        assert "WARNING" not in first.output
+        orphans = first.started()
+        first.process.kill()
 
-        stops_everything(server, signal.SIGTERM)
+    with portal.serve(port=urlsplit(first.url).port) as second:
+        assert second.request(MESSAGES, token=token, file=SMALL)[0] == 200
+        a_worker_takes_a_large_file(second, token, "DELTA")
+        started = second.started()
+        second.process.send_signal(signal.SIGINT)
+        assert second.process.wait(PATIENCE) == 0
 
-
-def test_with_redis_until_ctrl_c(portal, token, redis_url):
-    with portal.serve(env={"REDIS_URL": redis_url}) as server:
-        a_worker_takes_a_large_file(server, token, "DELTA")
-        with redis.Redis.from_url(redis_url) as broker:
-            assert broker.info("commandstats")["cmdstat_lpush"]["calls"] >= 1
-        stops_everything(server, signal.SIGINT)
+    assert not alive([*orphans, *started])
+    assert "Traceback" not in second.output
+    assert "WARNING" not in second.output

@@ -7,6 +7,7 @@ with portal.serve() as server:
 """
 
 import io
+import json
 import os
 import re
 import subprocess
@@ -14,12 +15,13 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from django.core.management import call_command
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
@@ -39,6 +41,24 @@ def eventually(find, what):
     return found
 
 
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            found += [process] * (process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return found
+
+
+def kill(processes):
+    """With SIGKILL, and all stopped first, so that none reacts to the end of another."""
+    assert processes
+    for end in (psutil.Process.suspend, psutil.Process.kill):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                end(process)
+    eventually(lambda: not alive(processes), "killed processes to end")
+
+
 @dataclass
 class Server:
     process: subprocess.Popen
@@ -49,19 +69,29 @@ class Server:
     def output(self):
         return self.log.read_text()
 
-    def request(self, path, *, token=None, file=None, chunked=False):
-        """GETs, or POSTs `file`, a name and its content. Gives the status and the body."""
+    def request(self, path, *, token=None, file=None, data=None, chunked=False):
+        """GETs, or POSTs `data` as JSON or `file`, a name and its content. Gives the status and the body."""
         headers, body = {"Authorization": f"Token {token}"} if token else {}, None
         if file:
             headers["Content-Type"] = MULTIPART_CONTENT
             body = encode_multipart(BOUNDARY, {"file": as_file(*file)})
+        elif data is not None:
+            headers["Content-Type"], body = "application/json", json.dumps(data)
         connection = HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE)
         try:
-            connection.request("POST" if file else "GET", path, iter([body]) if chunked else body, headers)
+            connection.request("POST" if body else "GET", path, iter([body]) if chunked else body, headers)
             response = connection.getresponse()
             return response.status, response.read()
         finally:
             connection.close()
+
+    def started(self, words=""):
+        """The processes under `serve` whose command line has those words."""
+        found = []
+        for process in psutil.Process(self.process.pid).children(recursive=True):
+            with suppress(psutil.Error):
+                found += [process] * (words in " ".join(process.cmdline()))
+        return found
 
     def stop(self):
         self.process.terminate()
@@ -92,6 +122,13 @@ class Portal:
         assert done.returncode == status, done.stdout + done.stderr
         return done
 
+    def write(self, files):
+        """Puts names and their texts in a new folder, and gives that."""
+        folder = Path(tempfile.mkdtemp(dir=self.folder))
+        for name, text in files:
+            (folder / name).write_text(text, encoding="utf-8")
+        return folder
+
     def token(self, party):
         return self.run("token", "--party", party).stdout.splitlines()[-1]
 
@@ -100,11 +137,11 @@ class Portal:
         return self.run("user", name, "--party", party).stdout.splitlines()[-1]
 
     @contextmanager
-    def serve(self, command="serve", env=None):
+    def serve(self, command="serve", env=None, port=0):
         """Runs `serve` or `demo` on a free port, and gives the Server once it answers."""
         with tempfile.NamedTemporaryFile(dir=self.folder, suffix=".log", delete=False) as log:
             process = subprocess.Popen(
-                [COMMAND, command, "--port", "0"],
+                [COMMAND, command, "--port", str(port)],
                 cwd=self.folder,
                 env=self.env | (env or {}),
                 stdin=subprocess.DEVNULL,
