@@ -14,7 +14,9 @@ from apps.fskar.services import areas
 
 class Name(fields.Code):
     def parse(self, text: str, style: Style) -> str:
-        """A stray full stop would otherwise make a block of its own, and change every price."""
+        """A stray full stop would make a block of its own, and NULL join blocks. Both change every price."""
+        if text.lower() in ("null", "nan", "none"):
+            raise ValueError("The value is missing.")
         return super().parse(text.removesuffix("."), style)
 
 

@@ -68,6 +68,20 @@ def test_exchanges_must_cancel_out(load, cells, named):
         assert {"mismatch", "residue"} <= {flag.flag for flag in made.flags.all()}
 
 
+def test_an_area_that_is_not_valid_yet_is_named(load):
+    load_day(load)
+    load("fskar_areas.csv", "area,block,valid_from,k_mw_per_hz\nDELTA,D,2025-06-11,1000\nECHO,E,2025-06-11,1")
+    load("fskar_exchanges.csv", f"{EXCHANGES}DELTA,{STARTS[7]},0,5\nBETA,{STARTS[7]},0,-5")
+    assert run("fskar", day=DAY).error.startswith("fskar_areas: DELTA is not valid on 2025-06-10")
+    load("fskar_exchanges.csv", f"{EXCHANGES}ECHO,{STARTS[7]},0,-5\nBETA,{STARTS[7]},0,0")
+    assert run("fskar", day=DAY).flags.filter(flag="left_out").count() == 2
+
+
+def test_null_is_no_block(refused):
+    (fault,) = refused("fskar_areas.csv", "area,block,valid_from,k_mw_per_hz\nALPHA,NULL,2025-01-01,1000")
+    assert (fault.line, fault.field) == (2, "block")
+
+
 def test_a_neighbouring_days_file_keeps_the_measurement(load, exported):
     load_day(load)
     load("fskar_exchanges.csv", f"{EXCHANGES}ALPHA,{STARTS[-1]},400,")

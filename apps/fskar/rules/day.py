@@ -45,6 +45,7 @@ class Day:
     imbalance_short: Ints
     imbalance_long: Ints
     outside_w: Ints  # the sum of the schedules, at the day's two edges, of areas that join or leave there
+    strangers: tuple[str, ...] = ()  # areas that measured an exchange, but are not valid on this day
 
     @cached_property
     def edged(self) -> list[datetime]:
@@ -107,7 +108,18 @@ def obstacles(day: Day, tolerance_wh: int) -> list[Finding]:
         if block not in explained and (gap := price.denominator == 0).any():
             detail = f"Block {block} has neither a day-ahead nor an imbalance price for {day.name(gap)}."
             found.append(Finding("fskar_prices", "missing", detail, day.areas[day.members[block][0]]))
-    return found + mismatches(day, tolerance_wh)
+    if wrong := mismatches(day, tolerance_wh):
+        found += left_out(day) + wrong
+    return found
+
+
+def left_out(day: Day) -> list[Finding]:
+    return [
+        Finding(
+            "fskar_areas", "left_out", f"{name} is not valid on {day.day}, so its exchanges are left out."
+        )
+        for name in day.strangers
+    ]
 
 
 def mismatches(day: Day, tolerance_wh: int) -> list[Finding]:
@@ -147,7 +159,7 @@ def settle(day: Day, slope: prices.Slope) -> Settled:
 
 def remarks(day: Day, settled: Settled) -> list[Finding]:
     """Where a fallback of article 8 was used, or the amounts don't cancel out."""
-    found = mismatches(day, 0)
+    found = left_out(day) + mismatches(day, 0)
     for block, price in day.block_prices.items():
         if price.from_imbalance.any():
             detail = (

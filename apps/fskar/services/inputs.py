@@ -1,6 +1,7 @@
 """Reads a period's facts in three queries, and cuts them into days."""
 
 from datetime import date
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -57,18 +58,21 @@ class Inputs:
         schedules = self._exchanges["scheduled_w"][:, first - 1 : end + 1]
         outside = np.where(schedules[~inside] == ABSENT, 0, schedules[~inside]).sum(axis=0)
         outside[1:-1] = 0
+        measured = self._exchanges["measured_wh"][:, first:end]
+        strangers = ~inside & ((measured != ABSENT) & (measured != 0)).any(axis=1)
         return rules.Day(
             day=day,
             areas=areas,
             deviation_uhz=self._frequency["deviation_uhz"][0, first:end],
             split=self._frequency["system_split"][0, first:end] == 1,
             schedule_w=schedules[inside],
-            measured_wh=self._exchanges["measured_wh"][inside, first:end],
+            measured_wh=measured[inside],
             has_price_row=prices["added_id"] != ABSENT,
             day_ahead=prices["day_ahead"],
             imbalance_short=prices["imbalance_short"],
             imbalance_long=prices["imbalance_long"],
             outside_w=outside,
+            strangers=tuple(compress(self.register.names, strangers)),
         )
 
     def obstacles(self, day: rules.Day) -> list[rules.Finding]:

@@ -1,10 +1,12 @@
 """The columns that several of the reserve's tables have."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from apps.core.models import Role
 from apps.core.rules import amounts
+from apps.core.rules.words import quoted
 from apps.exchange.rules import fields
 from apps.exchange.rules.instants import Instant
 from apps.exchange.rules.spelling import Style
@@ -28,6 +30,24 @@ class Contracted(fields.Number):
         return "MW, up to 3 decimals"
 
 
+class Winter(fields.Number):
+    """Its first year, or its name as the Rules and the pages write it: 2017-18."""
+
+    def parse(self, text: str, style: Style) -> int:
+        both = re.fullmatch(r"([0-9]{4}) ?[-/\u2013] ?([0-9]{2}|[0-9]{4})", text)
+        if both and not str(int(both[1]) + 1).endswith(both[2]):
+            raise ValueError(f"{quoted(text)} is not one winter. Write the year in which it begins.")
+        return super().parse(both[1] if both else text, style)
+
+
+class TenderName(fields.Code):
+    def parse(self, text: str, style: Style) -> str:
+        """A tender's needs are all numbers, so their sum would read as one more tender."""
+        if re.fullmatch(r"(sub|sous)?-?tota(l|ls|ux)|sum|somme|summe|gesamt", text.lower()):
+            raise ValueError(f"{quoted(text)} marks a row of totals, not a tender. Take the row out.")
+        return super().parse(text, style)
+
+
 MW = Contracted(6, 0, 50_000, "MW")
 MEASURED_MW = fields.Number(6, -50_000, 50_000, "MW", rounded=True)
 PRICE = fields.Number(2, 0, 100_000, "EUR")
@@ -35,9 +55,9 @@ MARKET_PRICE = fields.Number(2, -100_000, 100_000, "EUR/MWh", rounded=True)
 EUR = fields.Number(2, 0, 10**8, "EUR")
 HOURS = fields.Number(2, 0, 30_000, "h")
 MINUTES = fields.Number(0, 0, 1440, "minutes")
-WINTER = fields.Number(0, 2000, 2190)
+WINTER = Winter(0, 2000, 2190)
 
-UNIT, TENDER = fields.Code("a unit's name", upper=True), fields.Code("a tender's name", upper=True)
+UNIT, TENDER = fields.Code("a unit's name", upper=True), TenderName("a tender's name", upper=True)
 START = Column("start", Instant())
 PARTY = Column("party", fields.PARTY_ID, stored="party_id", refers=references.party(Role.RESERVE_PROVIDER))
 PROVIDERS = (Role.RESERVE_PROVIDER,)

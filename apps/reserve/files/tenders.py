@@ -28,9 +28,12 @@ from apps.reserve.rules import units
 from apps.reserve.services import bidding, contracts
 
 
-class Groups(fields.Text):
+class Groups(fields.Field):
+    """Not free text, in which a dash or NULL would be kept, and make a group of every offer that has none."""
+
     def parse(self, text: str, style: Style) -> str:
-        return " ".join(dict.fromkeys(re.findall(r"[^\s,;|]+", super().parse(text, style).upper())))
+        names = re.findall(r"[^\s,;|]+", fields.Text(1000).parse(text, style).upper())
+        return " ".join(dict.fromkeys(name for name in names if any(map(str.isalnum, name))))
 
     def describe(self) -> str:
         return "names, separated by spaces"
@@ -111,7 +114,7 @@ OFFERS = table(
     ),
     Column(
         "exclusive_groups",
-        Groups(1000),
+        Groups(),
         "At most one offer of a group is taken.",
         may_be_empty=True,
         default="",

@@ -14,7 +14,7 @@ from apps.core.services import audit, facts, notices
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.reserve import parameters
-from apps.reserve.models import STAFF, Need, Offer, Plant, Portfolio, Tender, Unsealing, sealed
+from apps.reserve.models import STAFF, Need, Offer, Plant, Portfolio, Standing, Tender, Unsealing, sealed
 from apps.reserve.rules import units
 from apps.reserve.services.book import Book
 
@@ -23,9 +23,23 @@ def with_role(*roles: str) -> list[str]:
     return list(Party.objects.with_role(*roles).values_list("id", flat=True))
 
 
+def _first_winters() -> dict[str, int]:
+    """An offer counts its winters from the tender's first, so that stays once a provider is bound to it."""
+    bid = Offer.objects.current().filter(tender__in=Tender.objects.current().values("tender"))
+    needs = Need.objects.current().filter(tender__in=bid.values("tender")).order_by("-winter")
+    decided = Standing.objects.binding().values_list("tender", "run__period__year")
+    return dict([*needs.values_list("tender", "winter"), *decided])
+
+
 def check_needs(rows: pd.DataFrame, receipt: Receipt) -> None:
+    settled = _first_winters()
     for tender, own in rows.groupby("tender"):
         winters = sorted(own["winter"])
+        if (first := settled.get(str(tender), winters[0])) != winters[0]:
+            message = (
+                f"{tender} has bids or contracts from {units.winter_name(first)}, so it must begin then."
+            )
+            receipt.findings.add(own["line"].max(), "winter", message)
         if len(winters) > 3 or winters[-1] - winters[0] >= len(winters):
             message = f"{tender} must have one to three winters in a row (Reserve Rules 5.2.1)."
             receipt.findings.add(own["line"].max(), "winter", message)

@@ -108,6 +108,7 @@ class Selector:
         seconds = self.book.parameters.get(parameters.SOLVER_SECONDS, self.run.period)
         found = selection.select(list(self.candidates.values()), self.needs, seconds)
         self._flag_missing_offers()
+        self._flag_shared_groups()
         dearest = {name: self._unit_cost(each) for name, each in self.candidates.items()}
         places = {name: place for place, name in enumerate(sorted(dearest, key=dearest.__getitem__), 1)}
         return (
@@ -134,6 +135,16 @@ class Selector:
                     f"{plant.unit} is not offered whole for each length of contract (Reserve Rules 5.2.1)."
                 )
                 self.book.flag(plant.unit, "not_offered_whole", detail, plant.party_id)
+
+    def _flag_shared_groups(self) -> None:
+        """It can be meant. More often, "PLANT A" and "PLANT B" were read as sharing the group PLANT."""
+        parties: dict[str, set[str]] = {}
+        for row in self.rows.values():
+            for group in row.exclusive_groups.split():
+                parties.setdefault(group, set()).add(row.party_id)
+        for group in sorted(name for name, own in parties.items() if len(own) > 1):
+            detail = f"Several providers have offers in the group {group}, of which one at most is taken."
+            self.book.flag(self.tender, "shared_group", detail)
 
     def _coverage(self, bound: selection.Bound, reached_w: int) -> Coverage:
         if miss := bound.miss(reached_w):

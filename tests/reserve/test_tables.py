@@ -1,0 +1,58 @@
+"""A tender's tables, as people write them."""
+
+import pytest
+
+from apps.reserve.models import Need
+from tests.reserve.support import NEEDS, OFFERS, PARTIES, register, rows, run, when
+
+MOVED = f"{NEEDS.splitlines()[0]},withdrawn\nT2017,2017,105,,,,,1,0,3,1\nT2017,2018,105,,,,,1,0,3,0"
+
+
+def selection(load, first, second, publish=False):
+    """Both offers are needed, unless their groups allow only one."""
+    load("parties.csv", PARTIES)
+    load("reserve_needs.csv", NEEDS)
+    offers = f"T2017,A,GEN,SGR,60,1,5,1,1,1,,0,{first}\nT2017,B,FLEX,SGR,50,1,5,1,1,1,,0,{second}"
+    load("reserve_offers.csv", OFFERS + offers)
+    made = run("reserve-tender", tender="T2017", publish=publish)
+    return [row["selected_mw"] for row in rows(made, "selection.csv")], made.flags.filter(flag="shared_group")
+
+
+@pytest.mark.parametrize("nothing", ["-", "\u2013", "N/A", "NULL"])
+def test_a_mark_for_nothing_is_no_group(load, nothing):
+    taken, flags = selection(load, nothing, nothing)
+    assert taken == ["60", "50"] and not flags
+
+
+def test_a_group_of_several_providers_holds_and_is_flagged(load):
+    taken, flags = selection(load, "Plant A", "Plant B")
+    assert taken == ["60", "0"] and "the group PLANT," in flags.get().detail
+
+
+@pytest.mark.parametrize("word", ["Total", "TOTAUX", "Summe"])
+def test_a_row_of_totals_is_no_tender(refused, word):
+    (fault,) = refused("reserve_needs.csv", f"{NEEDS}{word},2017,105,,,,,1,0,3")
+    assert (fault.line, fault.field) == (3, "tender") and "row of totals" in fault.message
+
+
+@pytest.mark.parametrize("name", ["2017-18", "2017/2018"])
+def test_a_winter_may_have_both_its_years(load, refused, name):
+    load("reserve_needs.csv", NEEDS.replace(",2017,", f",{name},"))
+    assert Need.objects.current().get().winter == 2017
+    assert "not one winter" in refused("reserve_needs.csv", NEEDS.replace(",2017,", ",2017-19,"))[0].message
+
+
+def test_a_decided_tender_keeps_its_first_winter(load, refused):
+    selection(load, "", "", publish=True)
+    assert "from 2017-18" in refused("reserve_needs.csv", MOVED)[0].message
+
+
+@pytest.mark.parametrize("has_bid", [False, True])
+def test_an_open_tender_moves_only_until_its_first_bid(load, refused, has_bid):
+    register(load)
+    load("reserve_needs.csv", NEEDS)
+    load("reserve_tenders.csv", "tender,closes_at\nT2017,2017-05-01 12:00", at=when("04-01"))
+    if has_bid:
+        load("reserve_offers.csv", f"{OFFERS}T2017,A,GEN,SGR,60,1,5,1,1,1,GT,0,", by="GEN", at=when("04-01"))
+    (refused if has_bid else load)("reserve_needs.csv", MOVED)
+    assert Need.objects.current().get().winter == (2017 if has_bid else 2018)
