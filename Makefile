@@ -32,7 +32,8 @@ lint: install-grid
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	home=$$(mktemp -d) && trap 'rm -rf "$$home"' EXIT && \
-		MARKETPORTAL_HOME=$$home $(BIN)/marketportal makemigrations --check --dry-run
+		MARKETPORTAL_HOME=$$home $(BIN)/marketportal makemigrations --check --dry-run && \
+		MARKETPORTAL_HOME=$$home $(BIN)/marketportal translations --check
 
 # The long round of tests/fuzz, on the demo's data.
 fuzz: install

@@ -4,20 +4,16 @@ The yardstick is the least that any loader does: read the rows, and check each c
 """
 
 import csv
-import os
 import sys
-import tempfile
 import time
 from datetime import UTC, datetime
 from pathlib import Path
 
-import django
 from stdnum.eu import eic
 
 from apps.eic.rules import codes
 from apps.exchange.rules.uploads import Upload
-from marketportal import home
-from marketportal.postgres import EmbeddedPostgres
+from benchmarks import harness
 
 CODES = 16_000
 
@@ -56,17 +52,8 @@ def measure(uploads: list[Upload]) -> None:
 
 def main() -> None:
     uploads = [Upload.from_path(Path(name)) for name in sys.argv[1:]] or [invented()]
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ |= {"MARKETPORTAL_HOME": folder, "DJANGO_SETTINGS_MODULE": "marketportal.settings"}
-        os.environ.pop("DATABASE_URL", None)
-        django.setup()
-        from django.core.management import call_command
-        from django.db import connections
-
-        with EmbeddedPostgres(home.location()).running():
-            call_command("migrate", verbosity=0)
-            measure(uploads)
-            connections.close_all()
+    with harness.portal():
+        measure(uploads)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,8 @@
 Requests go through the whole WSGI application in this process, so no socket's cost flatters a ratio.
 """
 
-import os
 import statistics
 import sys
-import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -14,12 +12,10 @@ from datetime import UTC, date, datetime
 from typing import Any
 from wsgiref.util import setup_testing_defaults
 
-import django
 import numpy as np
 
 from apps.core.rules import calendar, quarters
-from marketportal import home
-from marketportal.postgres import EmbeddedPostgres
+from benchmarks import harness
 
 ROUNDS = 300
 MOST_TIMES_HEALTHZ = 3
@@ -110,18 +106,9 @@ def measure() -> bool:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ |= {"MARKETPORTAL_HOME": folder, "DJANGO_SETTINGS_MODULE": "marketportal.settings"}
-        os.environ.pop("DATABASE_URL", None)
-        django.setup()
-        from django.core.management import call_command
-        from django.db import connections
-
-        with EmbeddedPostgres(home.location()).running():
-            call_command("migrate", verbosity=0)
-            publish_prices()
-            is_met = measure()
-            connections.close_all()
+    with harness.portal():
+        publish_prices()
+        is_met = measure()
     sys.exit(None if is_met else "A target was missed.")
 
 

@@ -62,6 +62,10 @@ class AlwaysJSON(negotiation.DefaultContentNegotiation):
         return renderers[0], renderers[0].media_type
 
 
+class _EscapingJSON(renderers.JSONRenderer):
+    ensure_ascii = True
+
+
 class JSONRenderer(renderers.JSONRenderer):
     """Puts the messages of errors, and nothing else, into the client's language."""
 
@@ -77,8 +81,7 @@ class JSONRenderer(renderers.JSONRenderer):
         try:
             return super().render(data, accepted_media_type, renderer_context)
         except UnicodeEncodeError:  # an error quotes half a surrogate pair, which JSON let the client send
-            self.ensure_ascii = True
-            return super().render(data, accepted_media_type, renderer_context)
+            return _EscapingJSON().render(data, accepted_media_type, renderer_context)
 
 
 class NewestFirst(pagination.CursorPagination):

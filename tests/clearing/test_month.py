@@ -56,7 +56,8 @@ def test_profiled_points_are_summed_before_they_are_rounded(gas):
 
 
 def test_the_day_of_a_supplier_change_goes_to_the_new_supplier_alone(gas):
-    rows = "HOME,GAMMA,2019-01-01,2020-10-25\nHOME,BETA,2020-10-25,\nPLANT,BETA,2019-01-01,2020-10-25\nPLANT,GAMMA,2020-10-25,2020-10-31\n"
+    rows = "HOME,GAMMA,2019-01-01,2020-10-25\nHOME,BETA,2020-10-25,\n"
+    rows += "PLANT,BETA,2019-01-01,2020-10-25\nPLANT,GAMMA,2020-10-25,2020-10-31\n"
     gas.load(("gas_supplies.csv", SUPPLIES + rows))
     gas.month()
     cleared = gas.clear()

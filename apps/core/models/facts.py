@@ -35,7 +35,7 @@ class SeriesField(_Packed):
 
     # What django-stubs takes for the attribute's type.
     _pyi_private_set_type: Any
-    _pyi_private_get_type: np.ndarray  # type: ignore[assignment]
+    _pyi_private_get_type: np.ndarray
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> np.ndarray | None:
         return None if value is None else np.frombuffer(value, dtype="<i8").astype(np.int64)

@@ -36,7 +36,7 @@ class BoundedPaginator(Paginator):
         return super().page(number)
 
     @cached_property
-    def count(self) -> int:  # type: ignore[override]
+    def count(self) -> int:
         rows: Any = self.object_list
         if isinstance(source := rows.data.data, QuerySet) and not source.query.is_sliced:
             return source.order_by()[: self.limit].count()
@@ -74,7 +74,7 @@ class ListPage(tables.SingleTableMixin, FilterView):
     def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponseBase:
         if extension := self.request.GET.get("export"):
             rows = context["table"].as_values()
-            return downloads.sheet(slugify(self.title), extension, next(rows), rows)
+            return downloads.sheet(slugify(str(self.title)), extension, next(rows), rows)
         return super().render_to_response(context, **kwargs)
 
 
