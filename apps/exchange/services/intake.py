@@ -152,7 +152,8 @@ def _receive(arrival: _Arrival, mandates: Mandates, at: datetime, queue: bool) -
         same = same.filter(sender=by.party_id)
     if kind.is_dated_by_name(arrival.upload.head()):
         same = same.filter(name=name)
-    if earlier := (same if queue else same.filter(status=Status.TAKEN)).first():
+    earlier = (same if queue else same.filter(status=Status.TAKEN)).first()
+    if earlier and not kind.merits_retaking(earlier, data, by, at):
         return Verdict(name, Outcome.KNOWN if earlier.status == Status.TAKEN else Outcome.QUEUED, earlier)
     if queue:
         message.status = Status.QUEUED

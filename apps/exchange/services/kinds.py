@@ -89,6 +89,10 @@ class Kind(ABC):
         """A provider sends only its principal's own files, even where that party is a market's staff."""
         return actor.agent is None and actor.has_role(*self.staff)
 
+    def merits_retaking(self, earlier: Message, data: bytes, by: Actor, at: datetime) -> bool:
+        """True for a file that was taken and answered in the negative, but would be accepted now."""
+        return False
+
     def answer_refusal(self, message: Message, data: bytes) -> None:  # noqa: B027 - most kinds send nothing
         """Sends what the kind's protocol owes the sender of a file that was refused."""
 
