@@ -9,7 +9,7 @@ import numpy as np
 
 from apps.contracts.models import Perimeter
 from apps.contracts.rules.trades import FC_CONS
-from apps.core.models import Role
+from apps.core.models import Actor, Role
 from apps.core.rules import quarters, slots
 from apps.exchange.models import Message
 from apps.exchange.rules import markup
@@ -37,6 +37,12 @@ class SchedulingKind(Kind):
 
     def take(self, data: bytes, receipt: Receipt) -> str:
         return receiving.receive(data, receipt)
+
+    def merits_retaking(self, earlier: Message, data: bytes, by: Actor, at: datetime) -> bool:
+        if earlier.revision is None:
+            return False
+        receipt = Receipt(earlier.name, by, at, earlier.revision, self.has_staff(by), sender=by.party_id)
+        return receiving.is_acceptable_now(data, receipt)
 
     def answer_refusal(self, message: Message, data: bytes) -> None:
         is_cim = markup.root_name(data[:8192]).endswith("_MarketDocument")

@@ -8,10 +8,12 @@ from apps.contracts.models import Restriction
 from apps.core.models import OPERATOR, Actor, Level, Token
 from apps.core.services import facts, parties
 from apps.exchange.models import Message
+from apps.exchange.services import outbox
 from apps.nominations.models import Answer, Schedule
 from apps.nominations.rules import checks, reading
 from apps.nominations.rules.documents import Codes
-from apps.nominations.services import receiving, senders
+from apps.nominations.rules.gates import Gates
+from apps.nominations.services import closing, receiving, senders
 from apps.nominations.services.days import Book
 from tests.nominations.market import (
     ABROAD,
@@ -208,3 +210,37 @@ def test_real_documents_parse_and_get_a_reasoned_rejection(shared, load):
     setting = checks.Setting(date(2024, 11, 15), theirs, kinds, Book().setting(DAY).matrix)
     curves, faults = checks.check(schedule.series, schedule.sender, setting)
     assert (len(curves), faults, curves[0].watts[0]) == (len(schedule.series), [], 1_000_000)
+
+
+def test_a_rejected_schedule_counts_when_it_comes_again_and_its_fault_has_gone(send, actor):
+    assert answer(GOOD, eve(15), by="ALPHA") == ["A02", "A57"]
+    assert send("a.xml", GOOD, at=eve(15, 5), by="ALPHA")[0].outcome == "already taken"
+    closing.move(DAY, Gates(eve(17), eve(17, 30), eve(18)), "Outage", by=actor("COORD"), at=eve(15, 10))
+    assert send("a.xml", GOOD, at=eve(15, 12), by="BETA")[0].outcome == "not yours to send"
+    assert answer(GOOD, eve(15, 15), by="ALPHA") == ["A01"]
+    assert send("a.xml", GOOD, at=eve(15, 20), by="ALPHA")[0].outcome == "already taken"
+    assert Answer.objects.count() == 2
+
+
+def test_history_is_mended_by_loading_it_again_once_its_perimeter_is_known(load):
+    text = ess(ALPHA, (ALPHA, STRANGER, 1))
+    load("a.xml", text)
+    load("power_perimeters.csv", f"eic,party,kind,network,start,end\n{STRANGER},BETA,supplier,,2025-01-01,")
+    load("a.xml", text)
+    assert [each.verdict for each in Answer.objects.order_by("id")] == ["rejected", "accepted"]
+
+
+def test_a_version_with_leading_zeros_is_named_in_its_acknowledgement():
+    reply = submit(ess(ALPHA, *BALANCED, version="007"))
+    assert (codes(reply), reply.find("ReceivingMessageVersion").get("v")) == (["A01"], "7")
+    assert "_007_ACK_" in Answer.objects.get().reply.name
+    assert {each.version for each in Book().day(DAY).plans[ALPHA].curves} == {7}
+
+
+def test_answers_within_one_second_each_have_a_name_of_their_own():
+    for text in (changed("PT15M", "PT60M"), changed("MAW", "KWT"), GOOD):
+        submit(text)
+    for name in ("first", "second"):
+        submit(status_request(ALPHA, name))
+    suffixes = [path.suffix for path, _ in outbox.files() if path.parts[0] == "ALPHA"]
+    assert suffixes == [".xml"] * 7  # three acknowledgements, and two reports for each request

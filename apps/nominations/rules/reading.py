@@ -61,6 +61,7 @@ _SERIES_TAGS = (
     *("ScheduleTimeSeries", "TimeSeriesAnomaly", "TimeSeriesConfirmation", "ImposedTimeSeries"),
     *("TimeSeries", "Confirmed_TimeSeries", "Imposed_TimeSeries"),
 )
+_PADDING = re.compile("^0+(?=[0-9])")
 _CREATED = re.compile(r"""(?:MessageDateTime\s+v\s*=\s*["']|createdDateTime\s*>)\s*([^"'<]{1,40})""")
 _SENDER = re.compile(
     r"""(?:<SenderIdentification\s[^>]{0,60}?\bv\s*=\s*["']|sender_MarketParticipant\.mRID[^>]{0,60}>)\s*([\w-]{16})"""
@@ -97,9 +98,12 @@ def _fields(element: Element, names: Mapping[str, tuple[str, ...]]) -> dict[str,
         markup.name(child): child
         for child in element.iterchildren(*(f"{{*}}{tag}" for tags in names.values() for tag in tags))
     }
-    return {
+    texts = {
         field: next((_text(found[tag]) for tag in tags if tag in found), "") for field, tags in names.items()
     }
+    if "version" in texts:  # some software pads it, as in the file's name
+        texts["version"] = _PADDING.sub("", texts["version"])
+    return texts
 
 
 def _text(element: Element) -> str:

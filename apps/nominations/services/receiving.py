@@ -10,7 +10,7 @@ from apps.core.rules.errors import Forbidden
 from apps.core.rules.words import listed, quoted
 from apps.core.services import facts, notices
 from apps.exchange.models import Message
-from apps.exchange.rules.problems import refusal
+from apps.exchange.rules.problems import Refused, refusal
 from apps.exchange.services import outbox
 from apps.exchange.services.kinds import Receipt
 from apps.nominations.models import Answer, Report, Schedule, Series
@@ -90,6 +90,20 @@ def receive(data: bytes, receipt: Receipt) -> str:
     return f"{document.sort} {verdict.value}: {' '.join(dict.fromkeys(each.code for each in reasons))}"
 
 
+def is_acceptable_now(data: bytes, receipt: Receipt) -> bool:
+    """Whether the schedule that the receipt's revision rejected has lost its faults, as when a gate moves."""
+    rejected = Answer.objects.filter(verdict=Answer.Verdict.REJECTED, sort=Sort.SCHEDULE)
+    if not rejected.filter(revision=receipt.revision).exists():
+        return False
+    try:
+        case = _open(reading.read(data), receipt)
+    except (Refused, Forbidden):
+        return False
+    _check_envelope(case)
+    _check_schedule(case)
+    return not case.faults
+
+
 def _open(document: Document, receipt: Receipt) -> _Case:
     book, day = Book(), reading.day(document.interval)
     codes = book.codes(day or quarters.day_of(receipt.at))
@@ -163,7 +177,7 @@ def _check_schedule(case: _Case) -> list[Curve]:
         case.fault(Code.DEADLINE, "There is no gate for intraday nominations (Balance Manual 7.4.1).")
     if document.domain not in ("", case.codes.area, case.codes.neighbour_area if case.from_neighbour else ""):
         case.fault(Code.AREA, f"The domain is {quoted(document.domain)}, and this area is {case.codes.area}.")
-    if not (numbered := writing.VERSION.fullmatch(document.version.lstrip("0"))):
+    if not (numbered := writing.VERSION.fullmatch(document.version)):
         case.fault(Code.VERSION, f"The version {quoted(document.version)} is not a number from 1 to 999.")
     if day is None:
         return []
@@ -203,7 +217,7 @@ def _store(case: _Case, curves: list[Curve]) -> None:
         {
             "party_id": case.party,
             "identification": document.identification,
-            "version": int(document.version.lstrip("0")),
+            "version": int(document.version),
             "dialect": document.dialect,
         },
         case.receipt.revision,

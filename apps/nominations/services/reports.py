@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import cached_property
+from itertools import count
 
 from apps.core.models import Role
 from apps.core.rules import quarters
@@ -24,10 +25,15 @@ _ENDINGS = {Report.Kind.ANOMALY: "ANO", Report.Kind.INTERMEDIATE: "CNF", Report.
 def file_name(
     day: date, kind: str, party: str, coordinator: str, version: int, ending: str, at: datetime
 ) -> str:
-    """As scheduling software expects it: the name of the schedule that is answered, then what and when."""
+    """As scheduling software expects it: the name of the schedule that is answered, then what and when.
+
+    No answer replaces another, so those of one second are numbered from the second on.
+    """
     sent = f"{at.astimezone(UTC):%Y-%m-%dT%H-%M-%SZ}"
     name = f"{day:%Y%m%d}_{kind}_{party[:16]}_{coordinator}_{version:03}_{ending}_{sent}"
-    return f"{re.sub('[^A-Za-z0-9_-]', '-', name)}.xml"
+    stem = re.sub("[^A-Za-z0-9_-]", "-", name)
+    names = (f"{stem}_{number}.xml" if number > 1 else f"{stem}.xml" for number in count(1))
+    return next(each for each in names if not Message.objects.filter(subject=each).exists())
 
 
 class Reporter:
