@@ -140,3 +140,26 @@ def test_a_point_that_also_injects_counts_in_both_directions(power, load):
         "consumption": 4000,
         "injection": 6000,
     }
+
+
+def test_a_table_and_mscons_correct_each_other_by_location_and_start(power, load, exported):
+    attach(load, f"P1,D,{ALPHA},consumption,2025-01-01,")
+    first = slots.of_month(DECEMBER)[:4]
+    load(*table("power_meter_values", "P1,{},1,kW", first[1:]))
+    load("a.edi", interchange(quantity="220:2"))
+    load(*table("power_meter_values", "P1,{},3,kW", first[3:]))
+
+    def summed():
+        (total,) = meters.sums(Month(DECEMBER), ["D"]).values()
+        return total.values[:4].tolist()
+
+    assert summed() == [8000, 8000, 1000, 3000]
+    load(*table("power_meter_values", "P1,{},5,kW", first[:1]))
+    assert summed() == [5000, 8000, 1000, 3000]
+    assert len(exported("power_meter_values").splitlines()[1:]) == 4
+
+
+def test_a_table_corrects_the_only_curve_of_a_point_that_is_not_attached(power, load, exported):
+    load("a.edi", interchange())
+    load(*table("power_meter_values", "P1,{},2,kWh", slots.of_month(DECEMBER)[:1]))
+    assert [row.split(",")[2] for row in exported("power_meter_values").splitlines()[1:]] == ["2", "1.5"]

@@ -1,4 +1,4 @@
-"""Sums meter values by each point's attachment (Balance Manual 6.7.1, 8.2.2)."""
+"""Keeps and sums meter values by each point's attachment (Balance Manual 6.7.1, 8.2.2)."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from apps.contracts.models import Attachment
 from apps.core.rules import slots
 from apps.core.rules.amounts import Ints
 from apps.settlement.models import MeterCurve
@@ -95,3 +96,40 @@ def _note_gap(month: Month, location: str, days: slice, values: Ints) -> None:
     missing = np.flatnonzero(values == series.MISSING) + days.start + slots.of_month(month.first).start
     named = slots.named(missing) if len(month.gaps) < MOST_GAPS else ""  # the rest are only counted
     month.gaps.append(f"The meter values of {location} are missing for {named}.")
+
+
+def onto_stored_curves(rows: pd.DataFrame) -> pd.DataFrame:
+    """A value corrects the one stored for its place and time, though only one of them names a direction."""
+    if rows.empty:
+        return rows
+    numbers, given = rows["slot"].to_numpy(np.int64), rows["direction"].to_numpy(object)
+    by_location = rows.groupby("location").indices
+    stored = MeterCurve.objects.current().filter(
+        location__in=list(by_location), month__in=series.months_of(numbers)[0]
+    )
+    directions = defaultdict(set)
+    for location, direction in stored.values_list("location", "direction"):
+        directions[location].add(direction)
+    mixed = [
+        location
+        for location, known in directions.items()
+        if "" in (both := known | set(given[by_location[location]])) and len(both) > 1
+    ]
+    found = given.copy()
+    for curve in stored.filter(location__in=mixed).iterator(BATCH):
+        span, own = slots.of_month(curve.month), by_location[curve.location]
+        own = own[(numbers[own] >= span.start) & (numbers[own] < span.stop)]
+        own = own[curve.values[numbers[own] - span.start] != series.MISSING]
+        implied = _implied(curve, directions[curve.location] - {""})[numbers[own] - span.start]
+        same = (given[own] == "") & (implied == curve.direction) if curve.direction else given[own] == implied
+        found[own[same]] = curve.direction
+    return rows.assign(direction=found)
+
+
+def _implied(curve: MeterCurve, named: set[str]) -> np.ndarray:
+    """By quarter-hour, what no direction stands for: the attachment's, or else the only one stored."""
+    span = slots.of_month(curve.month)
+    implied = np.full(len(span), min(named) if len(named) == 1 else "", dtype=object)
+    for each in Attachment.objects.current().filter(location=curve.location):
+        implied[slots.within(span, each.start, each.end)] = each.direction
+    return implied

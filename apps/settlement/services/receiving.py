@@ -28,7 +28,7 @@ from apps.settlement.models import (
     Price,
 )
 from apps.settlement.rules import mscons, series
-from apps.settlement.services import monthly, published
+from apps.settlement.services import meters, monthly, published
 
 AGGREGATE_KEY = ("network", "perimeter", "metering", "direction")
 
@@ -162,6 +162,7 @@ def _meter_values(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         after.operator = "" if receipt.is_staff else receipt.by.party_id
 
     receipt.findings.check()
+    rows = meters.onto_stored_curves(rows)
     return monthly.store(MeterCurve, rows, ("location", "direction"), receipt.revision, describe)
 
 
