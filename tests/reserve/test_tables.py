@@ -1,9 +1,9 @@
-"""A tender's tables, as people write them."""
+"""The reserve's tables, as people write them."""
 
 import pytest
 
 from apps.reserve.models import Need
-from tests.reserve.support import NEEDS, OFFERS, PARTIES, register, rows, run, when
+from tests.reserve.support import ACTIVATIONS, CONTRACTS, NEEDS, OFFERS, PARTIES, register, rows, run, when
 
 MOVED = f"{NEEDS.splitlines()[0]},withdrawn\nT2017,2017,105,,,,,1,0,3,1\nT2017,2018,105,,,,,1,0,3,0"
 
@@ -56,3 +56,29 @@ def test_an_open_tender_moves_only_until_its_first_bid(load, refused, has_bid):
         load("reserve_offers.csv", f"{OFFERS}T2017,A,GEN,SGR,60,1,5,1,1,1,GT,0,", by="GEN", at=when("04-01"))
     (refused if has_bid else load)("reserve_needs.csv", MOVED)
     assert Need.objects.current().get().winter == (2017 if has_bid else 2018)
+
+
+@pytest.fixture
+def contracts(load):
+    register(load)
+    load("reserve_contracts.csv", CONTRACTS)
+
+
+@pytest.mark.parametrize(
+    ("cells", "field"),
+    [
+        ("cancelled,2017-11-20 12:00,2017-11-15 13:00,2017-11-15 15:00", "notified_at"),
+        ("ended,,2017-11-15 13:00,2017-11-15 15:00", "notified_at"),
+        ("ended,2018-03-31 12:00,2018-03-31 22:00,2018-04-01 00:15", "end"),
+    ],
+)
+def test_a_past_activation_has_possible_times(contracts, refused, cells, field):
+    (fault,) = refused("reserve_activations.csv", f"{ACTIVATIONS}A,SDR1,technical,{cells},")
+    assert fault.field == field
+
+
+def test_a_contract_keeps_the_winter_of_its_activations(contracts, load, refused):
+    cells = "ended,2018-03-31 12:00,2018-03-31 22:00,2018-04-01 00:00"
+    load("reserve_activations.csv", f"{ACTIVATIONS}A,SDR1,technical,{cells},")
+    (fault,) = refused("reserve_contracts.csv", CONTRACTS.replace(",2017,", ",2018,"))
+    assert (fault.line, fault.field) == (3, "first_winter") and "in use in 2017-18" in fault.message

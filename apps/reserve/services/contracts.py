@@ -7,6 +7,7 @@ import pandas as pd
 from django.urls import reverse
 
 from apps.core.models import OPERATOR
+from apps.core.rules import quarters
 from apps.core.rules.errors import PortalError
 from apps.core.services import facts, notices
 from apps.core.services.parameters import Parameters
@@ -25,9 +26,15 @@ FROM_THE_OFFER = (
 )
 
 
+def _winters_used(name: str) -> set[int]:
+    """Those in which a contract has an activation or a published statement."""
+    starts = Activation.objects.current().filter(contract=name).values_list("start", flat=True)
+    months = ContractMonth.objects.binding().filter(contract=name).values_list("month", flat=True)
+    return set(map(units.coming_winter, [*map(quarters.day_of, starts), *months]))
+
+
 def in_use(name: str) -> bool:
-    activated = Activation.objects.current().filter(contract=name)
-    return activated.exists() or ContractMonth.objects.binding().filter(contract=name).exists()
+    return bool(_winters_used(name))
 
 
 def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
@@ -42,6 +49,10 @@ def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
             add(row.line, "contract", f"{row.contract} is in use, so it keeps its provider and its kind.")
         if before and before.unit and not row.unit and in_use(row.contract):
             add(row.line, "unit", f"{row.contract} is in use, so it needs its unit.")
+        for winter in sorted(_winters_used(row.contract)):
+            if not row.withdrawn and not 0 <= winter - row.first_winter < row.winters:
+                message = f"{row.contract} is in use in {units.winter_name(winter)}, so it keeps that winter."
+                add(row.line, "first_winter" if winter < row.first_winter else "winters", message)
         bidding.check_unit(row, book.units.get(row.unit), receipt)
         x, y = (
             settings.get(default, date(row.first_winter, 11, 1)) if pd.isna(own) else own

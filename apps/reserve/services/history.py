@@ -50,10 +50,12 @@ def store_activations(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
             add(row.line, "state", "Only an ended or cancelled activation can be loaded.")
         if row.end <= row.start or (row.end - row.start).days > 31:
             add(row.line, "end", "The end must come after the start, and within a month.")
-        if row.state == Stage.ENDED and (pd.isna(row.notified_at) or row.notified_at > row.start):
+        if row.state == Stage.ENDED if pd.isna(row.notified_at) else row.notified_at > row.start:
             add(row.line, "notified_at", "A delivery needs a notification before it.")
-        if not terms.contract.covers(units.winter_of(quarters.day_of(row.start))):
-            add(row.line, "start", f"{row.contract} covers only its winters, from November to March.")
+        for name, moment in (("start", row.start), ("end", row.end - quarters.QUARTER)):
+            if not terms.contract.covers(units.winter_of(quarters.day_of(moment))):
+                add(row.line, name, f"{row.contract} covers only its winters, from November to March.")
+                break
         try:
             check_power(terms, row.set_point_w)
         except PortalError as error:
