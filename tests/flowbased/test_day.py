@@ -1,9 +1,11 @@
 """From loaded domains: tables, fallbacks, the market and its flags."""
 
+import numpy as np
 import pytest
+from django.urls import reverse
 
 from apps.core.rules.errors import PortalError
-from apps.flowbased.rules import exchanges
+from apps.flowbased.rules import exchanges, shapes
 from apps.runs.services import running
 from tests.flowbased.support import (
     DAY,
@@ -16,6 +18,8 @@ from tests.flowbased.support import (
     flags,
     merit_order,
     orders,
+    random_domain,
+    ring,
     rows,
     run,
     table,
@@ -178,6 +182,57 @@ def test_a_loaded_domain_is_enlarged_for_the_rights_that_are_left(load):
     assert list(flags(done, "lta_included")) == [at(1)]
     assert rows(done, "constraints.csv", start=at(1), cnec="LINE")[0]["status"] == "replaced"
     assert min(float(row["mw"]) for row in rows(done, "shadow_atc.csv", start=at(1))) == 300
+
+
+def test_an_enlarged_domain_has_its_vertices_and_volume_with_six_hubs(load):
+    hubs = "ABCDEF"
+    solid, rights = random_domain(np.random.default_rng(4), hubs, 30), ring(hubs, 500)
+    lines = (
+        ",".join(map(str, (at(0), label.name, round(ram, 4), *ptdf)))
+        for label, ram, ptdf in zip(solid.labels, solid.ram, solid.ptdf, strict=True)
+    )
+    load("flowbased_domains.csv", table("start,cnec,ram," + ",".join(f"ptdf_{hub}" for hub in hubs), *lines))
+    load(
+        "flowbased_borders.csv",
+        table("start,from,to,lta_mw,ltn_mw", *(f"{at(0)},{a},{b},500,0" for a, b in rights.pairs)),
+    )
+    done = run()
+    points = np.array([[float(row[hub]) for hub in hubs] for row in rows(done, "vertices.csv")])
+    assert points.max(axis=0) == pytest.approx(list(exports(done, 0).values()), abs=0.01)
+    assert len(points) <= len(shapes.vertices(solid)) + len(rights.corners())
+    (hour,) = rows(done, "hours.csv")
+    assert float(hour["volume"]) > float(hour["lta_volume"]) > 0
+
+
+def test_the_vertices_of_an_enlarged_hour_are_what_its_nominations_leave(load):
+    load("flowbased_domains.csv", domains({0: 100, 2: 100}))
+    load("flowbased_borders.csv", borders([1], lta=300))
+    load("flowbased_borders.csv", table("start,from,to,lta_mw,ltn_mw", f"{at(1)},A,C,300,120"))
+    done = run()
+    assert list(flags(done, "lta_included")) == [at(1)]
+    points = rows(done, "vertices.csv", start=at(1))
+    assert {hub: max(float(row[hub]) for row in points) for hub in "ABC"} == exports(done, 1)
+
+
+def test_a_block_keeps_its_hub_and_side_from_one_file_to_the_next(load, refused):
+    load("flowbased_orders.csv", orders(f"K,A,{at(0)},sell,5,5,K"))
+    problems = refused("flowbased_orders.csv", orders(f"K,B,{at(1)},buy,5,5,K"))
+    assert {(each.line, each.field) for each in problems} == {(2, "hub"), (2, "side")}
+    load("flowbased_orders.csv", orders(f"K,A,{at(1)},sell,5,5,K", f"K,B,{at(1, '2024-05-07')},buy,5,5,K"))
+    load("flowbased_orders.csv", orders(f"K,B,{at(0)},buy,5,5,K", f"K,B,{at(1)},buy,5,5,K"))
+
+
+def test_a_hub_may_join_two_countries_with_a_slash(load, exported, client):
+    given = table("start,cnec,ram,ptdf_DE/AT,ptdf_FR", f"{at(0)},UP,100,1,0", f"{at(0)},DOWN,50,-1,0")
+    load("flowbased_domains.csv", given)
+    load("flowbased_borders.csv", table("start,from,to,lta_mw,ltn_mw", f"{at(0)},de/at,FR,10,0"))
+    load("flowbased_orders.csv", orders(f"S,DE/AT,{at(0)},sell,500,5,", f"B,FR,{at(0)},buy,500,9,"))
+    done = run(publish=True)
+    assert exported("flowbased_domains") == given
+    assert figures(done, "shadow_atc.csv", "from", "mw") == {"DE/AT": 100}
+    assert figures(done, "market.csv", "hub", "net_position_mw") == {"DE/AT": 100, "FR": -100}
+    page = client.get(reverse("flowbased-hour", args=[done.id, 1]), {"np_DE/AT": "120"})
+    assert "UP is overloaded by 20.000 MW." in page.text
 
 
 def test_an_order_for_an_unknown_hub_is_refused_or_stops_the_run(load, refused):

@@ -61,7 +61,7 @@ def test_presolve_keeps_a_single_point():
 def test_the_long_term_domain_lies_inside_and_nothing_is_lost(random, hubs):
     own = random_domain(random, hubs, 12)
     rights = ring(hubs, random.integers(0, 1500, len(ring(hubs, 0).pairs)))
-    enlarged = borders.included(own, rights)
+    enlarged = borders.included(own, rights)[0]
     final = enlarged.only(presolve.presolved(enlarged))
     assert (rights.corners() @ final.ptdf.T <= final.ram + 1e-3).all()
     for direction in random.normal(size=(4, len(hubs))):
@@ -73,11 +73,11 @@ def test_the_long_term_domain_lies_inside_and_nothing_is_lost(random, hubs):
 
 def test_virtual_constraints_replace_only_those_that_the_rights_overload():
     own = domain("ABC", ([0.5, 0.25, 0], 60), *box("ABC", 1000))
-    enlarged = borders.included(own, ring("ABC", 100))
+    enlarged = borders.included(own, ring("ABC", 100))[0]
     assert [each.name for each in enlarged.labels if each.origin != Origin.VIRTUAL] == [
         f"c{n}" for n in range(1, 7)
     ]
-    assert borders.included(own, ring("ABC", 60)) is own
+    assert borders.included(own, ring("ABC", 60))[0] is own
 
 
 @quick
@@ -86,7 +86,7 @@ def test_every_corner_of_the_shadow_atc_box_is_feasible(random, hubs):
     count = len(ring(hubs, 0).pairs)
     lta = random.integers(0, 600, count)
     rights = ring(hubs, lta, (lta * random.uniform(size=count)).round())
-    final = borders.included(random_domain(random, hubs, 15), rights).seen_from(rights.nominated)
+    final = borders.included(random_domain(random, hubs, 15), rights)[0].seen_from(rights.nominated)
     atc = borders.shadow_atc(final, rights, 0.001)
     corners = np.array(list(product([0, 1], repeat=count))) * atc.mw @ rights.incidence
     assert (corners @ final.ptdf.T <= final.ram + 1e-3).all()

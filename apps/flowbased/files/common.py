@@ -1,5 +1,6 @@
 """The columns that several flow-based tables share."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,6 @@ from apps.flowbased.rules import ucte
 
 MW = fields.Number(6, -(10**6), 10**6, "MW", rounded=True)
 POSITIVE_MW = fields.Number(6, 0, 10**6, "MW", rounded=True)
-HUB = fields.Code("a hub", upper=True)
 REASON = fields.Text(1000)
 DIRECTION = fields.Choice(("both", "direct", "opposite"))
 
@@ -26,6 +26,19 @@ class GridElement(fields.Text):
 
     def describe(self) -> str:
         return "a UCTE node, or a branch as its two nodes and its order code"
+
+
+@dataclass(frozen=True)
+class Hub(fields.Code):
+    """It is in no file name, so it may join countries with a slash, as the rulebook's DE/AT does."""
+
+    def parse(self, text: str, style: Style) -> str:
+        if re.fullmatch(r"(?=.{,40}$)[A-Za-z0-9][\w.-]*(/[\w.-]+)+", text, re.ASCII):
+            return text.upper()
+        return super().parse(text, style)
+
+
+HUB = Hub("a hub", upper=True)
 
 
 def optional(name: str, field: fields.Field, about: str, default: Any = "", stored: str = "") -> Column:

@@ -70,30 +70,31 @@ def incidence(hubs: tuple[str, ...], pairs: tuple[Pair, ...] | list[Pair]) -> Fl
     return np.array(rows).reshape(len(pairs), len(hubs))
 
 
-def included(domain: Domain, borders: Borders) -> Domain:
-    """The smallest convex domain that also holds the long-term domain (4.2.7).
+def included(domain: Domain, borders: Borders) -> tuple[Domain, Floats | None]:
+    """The smallest convex domain that also holds the long-term domain (4.2.7), and its vertices if it is new.
 
     Virtual constraints take the place of those that the rights would overload. Where the vertices can't be
-    listed, those constraints are moved outwards instead.
+    listed, those constraints are moved outwards instead. Many virtual constraints meet in each vertex, so
+    once they are rounded, their intersections no longer give the vertices back.
     """
     excess = borders.uncovered(domain)
     if not excess.any():
-        return domain
+        return domain, None
     kept, own = domain.only(excess == 0), shapes.vertices(domain)
     if own is not None and len(domain.hubs) > 2:
         points = np.vstack([own, borders.corners()])
         try:
-            return kept.joined(_facets(points, kept))
+            hull = scipy.spatial.ConvexHull(points[:, :-1])
+            return kept.joined(_facets(points, hull.equations[:, :-1], kept)), points[np.sort(hull.vertices)]
         except scipy.spatial.QhullError:
             pass
     moved = domain.only(excess > 0)
     labels = tuple(Label(f"LTA {each.name}", Origin.VIRTUAL, each.tso) for each in moved.labels)
-    return kept.joined(replace(moved, labels=labels, ram=moved.ram + excess[excess > 0]))
+    return kept.joined(replace(moved, labels=labels, ram=moved.ram + excess[excess > 0])), None
 
 
-def _facets(points: Floats, known: Domain) -> Domain:
+def _facets(points: Floats, normals: Floats, known: Domain) -> Domain:
     """The facets of the hull of those points that are no known constraint."""
-    normals = scipy.spatial.ConvexHull(points[:, :-1]).equations[:, :-1]
     normals = normals[np.unique(normals.round(7) + 0.0, axis=0, return_index=True)[1]]
     ptdf = np.column_stack([normals, np.zeros(len(normals))])
     rows = reduced(known.ptdf)

@@ -34,6 +34,7 @@ class Hour:
     replaced: Domain  # overloaded by the long-term rights
     excluded: Domain  # under the threshold
     precongested: int
+    vertices: Floats | None  # where the inclusion of long-term rights has found them
     totals: dict[str, tuple[float, float, float]] = field(default_factory=dict)
     reference_margins: dict[str, float] = field(default_factory=dict)
 
@@ -143,7 +144,7 @@ class Capacity:
         )
         before = initial.seen_from(taken)
         overloaded = (owed.uncovered(before) > 0) & owed.lta.any()
-        full = borders.included(before, owed) if overloaded.any() else before
+        full, vertices = borders.included(before, owed) if overloaded.any() else (before, None)
         if overloaded.any():
             names = listed(label.name for label in before.only(overloaded).labels)
             detail = (
@@ -165,6 +166,7 @@ class Capacity:
             replaced=initial.only(overloaded).seen_from(rights.nominated),
             excluded=(excluded or Domain.of(hubs, [])).seen_from(rights.nominated),
             precongested=int((initial.ram < -NOISE_MW).sum()),
+            vertices=None if vertices is None else vertices - (rights.nominated - taken),
         )
 
     def _nearest(self, start: datetime, step: int, reach: int) -> Hour | None:

@@ -53,7 +53,7 @@ class _HourRows:
         self.inputs, self.hour, self.common = inputs, hour, {"run": run, "start": hour.start}
         self.stop_mw = inputs.get(parameters.ATC_STOP)
         atc = borders.shadow_atc(hour.domain, hour.borders, self.stop_mw) if hour.borders.pairs else None
-        self.vertices = shapes.vertices(hour.domain)
+        self.vertices = shapes.vertices(hour.domain) if hour.vertices is None else hour.vertices
         listable = len(hour.domain.hubs) <= shapes.MOST_HUBS
         self.summary = HourResult(
             **self.common,

@@ -1,6 +1,7 @@
 """Participants' orders and bids, and the declaration that sends a day to the shadow auctions."""
 
 from datetime import date, datetime
+from functools import partial
 
 import pandas as pd
 from django.db import transaction
@@ -10,7 +11,7 @@ from apps.core.models import Actor, Level, Party, Role
 from apps.core.rules import calendar
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import listed
-from apps.core.services import audit, background, facts, notices
+from apps.core.services import audit, background, bulk, facts, notices
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.flowbased.models import Bid, Border, Constraint, Decoupling, Order, ReferenceFlow
@@ -36,7 +37,7 @@ def _known_hubs(start: datetime) -> list[str]:
     )
 
 
-def _check_orders(rows: pd.DataFrame, receipt: Receipt) -> None:
+def _check_orders(rest_of_blocks: pd.DataFrame, rows: pd.DataFrame, receipt: Receipt) -> None:
     new = rows[rows["line"] > 0]
     for start, own in new.groupby("start"):
         if hubs := _known_hubs(start):
@@ -48,6 +49,8 @@ def _check_orders(rows: pd.DataFrame, receipt: Receipt) -> None:
                 ),
             )
     blocks = rows[rows["block"] != ""].sort_values("line")
+    if len(rest_of_blocks):
+        blocks = pd.concat([rest_of_blocks.assign(line=0), blocks], ignore_index=True)
     first = blocks.groupby(["party", "block", blocks["start"].dt.tz_convert(calendar.LUXEMBOURG).dt.date])
     for column in ("hub", "side"):
         receipt.findings.add_rows(
@@ -60,10 +63,17 @@ def _check_orders(rows: pd.DataFrame, receipt: Receipt) -> None:
         )
 
 
+def _rest_of_blocks(rows: pd.DataFrame) -> pd.DataFrame:
+    """The stored rows of the file's blocks, in those hours of its days that the file doesn't have."""
+    starts = set(rows["start"])
+    others = {hour for start in starts for hour in hours.of_day(hours.day_of(start))} - starts
+    stored, names = Order.objects.current().filter(start__in=others), rows.loc[rows["block"] != "", "block"]
+    return bulk.read_matching(stored, "block", names, "party", "block", "start", "hub", "side")
+
+
 def store_orders(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
-    return tables.merge(
-        Order, storing.signed(rows, "party", _ORDER_KEY, receipt), _ORDER_KEY, receipt, _check_orders
-    )
+    rows = storing.signed(rows, "party", _ORDER_KEY, receipt)
+    return tables.merge(Order, rows, _ORDER_KEY, receipt, partial(_check_orders, _rest_of_blocks(rows)))
 
 
 def directions(day: date) -> list[tuple[str, str]]:
