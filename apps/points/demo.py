@@ -8,9 +8,7 @@ from apps.core.models import OPERATOR, Actor, Level, Party, Role
 from apps.core.rules import calendar
 from apps.core.services import demo, facts
 from apps.core.services.parameters import Parameters
-from apps.exchange.services import intake
 from apps.metering.models import Network, PointDetails
-from apps.points import parameters
 from apps.points.models import Case
 from apps.points.services import acting, processes, sites
 from apps.points.services.climate import Climate
@@ -100,9 +98,6 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
         if not Party.objects.with_role(role).exists():
             Party.objects.create(id=party, name=f"{name} {demo.LABEL}", roles=[role.value])
             demo.add_account(party)
-    # So that a switch can be accepted whichever day of the month the demo is tried on.
-    table = f"name,valid_from,value\n{parameters.GRACE_DAYS.name},{stage.today - timedelta(days=365)},10\n"
-    intake.submit("parameters.csv", table.encode(), by=OPERATOR, at=at)
     for times in (1, 40):
         site = stage.site()
         read = stage.index(site, stage.today - timedelta(days=3), times)

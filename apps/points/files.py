@@ -7,12 +7,13 @@ from apps.core.models import Actor, Role
 from apps.core.services import bulk
 from apps.exchange.rules import fields
 from apps.exchange.rules.tables import Column
+from apps.exchange.services import intake
 from apps.exchange.services import kinds as exchange_kinds
 from apps.exchange.services.tables import TableKind
 from apps.metering.files import common
 from apps.metering.services import register
 from apps.points.models import Entry, HourlyTemperature, Quality, ReadingType, Review, Terms
-from apps.points.services import kinds, messages, processes, receiving, slots, temperatures
+from apps.points.services import curves, kinds, messages, processes, receiving, slots, temperatures
 from apps.points.services.processes import Action, Side
 from apps.profiling.files import CELSIUS
 
@@ -20,6 +21,7 @@ from apps.profiling.files import CELSIUS
 kinds.register(
     (messages.READING, receiving.receive_reading), (messages.CAP, receiving.receive_cap), position=90
 )
+intake.on_verdict(curves.copy_to_clearing)
 
 _FROM_REGISTER = ("meter_data", "profile")
 processes.add_openings(

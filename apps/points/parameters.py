@@ -27,7 +27,6 @@ GRACE_DAYS = Parameter(
     "Working days for which a GRD may still say yes after its own deadline",
     "Gas Code 4.3.2, 5.2.5",
     whole(0, 60),
-    "0",
     per=Role.GAS_DSO,
 )
 MATRIX_NOTICE = Parameter(

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_noop
 from apps.core.models import Role
 from apps.core.views import navigation, steps, twins
 from apps.points import api
-from apps.points.views import case_lists, cases, customers, points, profiles, readings, tabs
+from apps.points.views import case_lists, cases, curves, customers, points, profiles, readings, tabs
 
 navigation.add_entry(20, gettext_noop("Queue"), "queue", Role.GAS_DSO)
 navigation.add_entry(21, gettext_noop("Cases"), "cases", *tabs.SUPPLIERS, Role.MINISTRY, Role.REGULATOR)
@@ -23,7 +23,7 @@ urlpatterns = [
     path("gas/customers/", customers.CustomerList.as_view(), name="customers"),
     path("gas/customers/<int:pk>/", customers.customer_file, name="customer-file"),
     path("gas/profiles/", profiles.profiles, name="profiles"),
-    *steps.routes(readings.REVIEW, readings.TERMS, customers.ERASE),
+    *steps.routes(readings.REVIEW, readings.TERMS, curves.SEND, customers.ERASE),
     path("api/v1/gas/queue/", twins.api_of(case_lists.Waiting, "WaitingCase"), name="api-queue"),
     path("api/v1/gas/queue/decide/", api.Decisions.as_view(), name="api-queue-decide"),
     path("api/v1/gas/cases/", twins.api_of(case_lists.CaseList, "GasCase"), name="api-cases"),

@@ -10,6 +10,7 @@ from apps.metering.rules.points import PointKind
 from apps.points.demo import Stage
 from apps.points.models import Case
 from apps.points.services import processes, sites
+from apps.switching.rules.timetable import open_from
 
 
 @demo.builder
@@ -17,6 +18,8 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
     stage = Stage(at)
 
     def request(when: datetime, network: str = "", **typed: object) -> Case:
+        while open_from(day := calendar.local(when).date()) != day:  # the month has closed
+            when -= calendar.DAY
         site = stage.site(network)
         values = {"access_contract": site.details.access_contract, **stage.customer(site), **typed}
         return stage.start("switch", stage.rival(site), when, site, **values)

@@ -222,7 +222,9 @@ def test_a_run_verifies_after_every_kind_of_correction(gas):
 def test_publishing_sends_each_party_its_own(gas):
     gas.month()
     gas.clear()
-    sent = Message.objects.filter(status="sent").exclude(kind="acknowledgement")
+    sent = Message.objects.filter(status="sent").exclude(
+        kind__in=["acknowledgement", "releve_courbedecharge"]
+    )
     assert not sent
     gas.clear(publish=True)
     names = {

@@ -116,6 +116,9 @@ class Market:
         assert sent.count() == before
         return " ".join(problem["message"] for problem in verdict.message.problems)
 
+    def limit_lateness(self, days):
+        load_files("parameters.csv", f"name,valid_from,value\ngas.grd_grace_days,2018-01-01,{days}")
+
     def tick(self, when):
         return list(tasks.move_cases_on(at(when)))
 

@@ -3,8 +3,9 @@
 import pytest
 from django.utils import timezone
 
+from apps.exchange.models import Message
 from apps.points.models import Case
-from tests.points.market import BIOGAS, EMPTY, HOUSE, SHOP, at, rows
+from tests.points.market import BIOGAS, EMPTY, HOUSE, PLANT, SHOP, at, rows
 from tests.support.parties import as_file
 
 PERSON = dict.fromkeys(
@@ -128,3 +129,21 @@ def test_profiles_power_and_readings(market, do, exported):
     do("2021-06-09", "GRD1", "cases/new/reading", idpc=HOUSE, litres="5650")
     do("2021-06-10", "GRD1", "cases/new/cap", idpc=SHOP, cap="1500000")
     assert market.post()["OLD", "cap"][-1] == f"{SHOP};M2;PP;20210610;1500000.000"
+
+
+def test_a_curve_from_its_form_is_copied_to_the_clearing(market, do):
+    def send(hours, status=200, party="GRD1", unit="2"):
+        values = {"read_on": "2021-04-02", "first_index": 0, "last_index": 20, "unit": unit, "hours": hours}
+        return str(do("2021-04-02", party, f"points/{PLANT}/curve", status, **values))
+
+    hours = "20210401\t1\t10\t11\t110\n20210401;02;10;11;110"
+    assert "Line 2" in send(f"{hours},5", 400)
+    assert "No line starts" in send("soon", 400)
+    assert "correction_factor" in send(hours, 400, unit="1")
+    send(hours, 403, "OLD")
+    key = ("Clearing", "releve_courbedecharge")
+    assert key not in market.post()
+    send(hours)
+    (copy,) = market.post()[key]
+    assert copy.startswith(f"{PLANT};M3;;20210402;2021040101;2021040102;0.000;2;20.000;2;")
+    assert Message.objects.get(kind=key[1], status="taken").receiver_id == "OLD"

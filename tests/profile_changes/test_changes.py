@@ -65,7 +65,7 @@ def test_the_portal_assigns_in_m_plus_2_once_the_meter_is_read(market, profiles)
 
 def test_without_a_reading_the_change_lapses(market, profiles):
     market.send(*declaration(1))
-    assert "due by 2021-06-30" in market.refuse(*assignment("2021-07-01 00:00"))
+    assert "lapsed on 2021-07-01" in market.refuse(*assignment("2021-07-01 06:00"))
     market.tick("2021-07-01 06:00")
     assert (Case.objects.get().state, profiles()) == ("lapsed", [])
 
@@ -86,6 +86,7 @@ def test_a_contestation_is_decided_by_the_grd(market, profiles, status, expected
 
 @pytest.mark.parametrize(("status", "expected"), [(1, ["HC,2021-06-01"]), (0, [])])
 def test_accelerated_by_the_grd(market, profiles, status, expected):
+    market.limit_lateness(0)
     market.send(*declaration(2))
     market.send(*assignment("2021-05-15 23:59", "20210410", 5050))
     market.send(*contestation("2021-05-25 23:59"))
@@ -97,12 +98,33 @@ def test_accelerated_by_the_grd(market, profiles, status, expected):
 
 
 def test_the_accelerated_deadlines_once_passed(market):
+    market.limit_lateness(0)
     market.send(*declaration(2))
     assert "due by 2021-05-15" in market.refuse(*assignment("2021-05-16 00:00", "20210410", 5050))
     assert "until the end of 2021-05-25" in market.refuse(*contestation("2021-05-26 00:00"))
 
 
+def test_a_late_assignment_is_taken_until_the_profile_counts(market, profiles):
+    market.send(*declaration(2))
+    market.send(*assignment("2021-05-20", "20210410", 5050))
+    assert profiles() == ["HC,2021-06-01"]
+    assert "has counted since" in market.refuse(*assignment("2021-06-01 06:00", "20210411", 5060))
+
+
+def test_a_history_loads_in_parts_while_the_scheduler_runs(market, profiles):
+    for message in (
+        declaration(2),
+        assignment("2021-05-10", "20210410", 5050),
+        contestation("2021-05-20"),
+        decision("2021-05-28", 1),
+    ):
+        market.send(*message)
+        market.tick("2026-01-01")
+    assert (Case.objects.get().state, profiles()) == ("done", ["HC,2021-06-01"])
+
+
 def test_normal_on_request(market, profiles):
+    market.limit_lateness(0)
     market.send(*request())
     assert market.post() == {}
     assert "due by 2021-05-15" in market.refuse(*decision("2021-05-16 00:00", 1))

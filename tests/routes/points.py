@@ -52,6 +52,7 @@ ROUTES = {
     **step("case-action", ["NEW"], {}, args=case("cancel"), kept_out=("GRD1", "OLD")),
     **step("entry-review", ["GRD1"], {"decision": "set_aside"}, args=lambda made: [made.entry.id]),
     **step("point-terms", ["GRD1"], {"installed_kw": "20"}, args=[HOUSE], kept_out=("OLD",)),
+    **step("point-curve", ["GRD1"], {"unit": "2"}, args=[HOUSE], kept_out=("OLD",)),
     **step("customers-erase", [Role.GAS_DSO], {"confirmed": True}),
     "queue-decide": Route(DECIDERS, post={"cases": [0], "verdict": "no"}),
     "api-queue-decide": Route(DECIDERS, post={"cases": [1], "approve": True}),

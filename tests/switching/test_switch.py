@@ -10,7 +10,7 @@ import pytest
 
 from apps.points.models import Case
 from apps.switching.rules.timetable import earliest_date, timetable
-from tests.points.market import BIOGAS, FAR, HOUSE, PLANT, SHOP, rows
+from tests.points.market import BIOGAS, FAR, HOUSE, PLANT, SHOP, file, rows
 
 OPPOSITION = "opposition_ancien_fournisseur"
 CANCELLATION = "annulation_demande_changement"
@@ -155,6 +155,7 @@ GROUNDS = [
     ({"day": "20210602"}, "earliest possible date is 2021-06-01"),
     ({"day": "20210701"}, "earliest possible date is 2021-06-01"),
     ({"when": "2021-04-30 00:00"}, "earliest possible date is 2021-07-01"),
+    ({"when": "2021-04-30 00:00", "day": "20210701"}, "Send the request again from 2021-05-01"),
     ({"sender": "OLD"}, "already yours"),
     ({"idpc": BIOGAS, "access": "000"}, "access contract is wrong"),
 ]
@@ -195,6 +196,7 @@ def test_a_suspended_contract_and_a_multi_supplier_customer(market, load):
 
 
 def test_a_new_access_contract_waits_for_staff(market):
+    market.limit_lateness(0)
     market.request("2021-04-28", access="000")
     market.request("2021-04-28", idpc=SHOP, access="000")
     market.tick("2021-05-05")
@@ -255,6 +257,7 @@ def test_cancellation_until_the_acceptance(market):
 
 
 def test_the_acceptance_on_both_sides_of_its_deadline(market, load):
+    market.limit_lateness(0)
     market.request()
     market.request(idpc=SHOP, access="A2")
     market.accept("2021-05-25 23:59")
@@ -262,6 +265,36 @@ def test_the_acceptance_on_both_sides_of_its_deadline(market, load):
     assert "due by 2021-05-25" in market.refuse(*late)
     load("parameters.csv", "name,valid_from,value\ngas.grd_grace_days.GRD1,2021-01-01,1")
     assert "is accepted" in market.send(*late)
+
+
+def test_a_late_acceptance_is_taken_with_a_note_until_the_change(market, load):
+    market.request()
+    market.request(idpc=SHOP, access="A2")
+    taken = load(*file("traitement", "GRD1", "NEW", "2021-06-01 05:59", HOUSE, ";1;20210601"))
+    assert taken.notes == ["This answer was due by 2021-05-25 (Gas Code 5.2.4)."]
+    assert "lapsed on 2021-06-01" in market.refuse(
+        "traitement", "GRD1", "NEW", "2021-06-01 06:00", SHOP, ";1;20210601"
+    )
+
+
+def test_a_history_loads_in_parts_while_the_scheduler_runs(market, exported):
+    market.request()
+    market.request(idpc=SHOP, access="A2")
+    market.tick("2026-01-01")
+    assert "under way" in market.request("2021-04-13", sender="THIRD")
+    market.tick("2026-01-01")
+    assert "is accepted" in market.accept()
+    assert "is rejected" in market.send(OPPOSITION, "OLD", "GRD1", "2021-05-03", SHOP, "M2;1;20220101")
+    market.tick("2026-01-01")
+    assert rows(exported("gas_supplies"), HOUSE)[-1] == "NEW,2021-06-01,"
+    assert not Case.objects.open().exists()
+
+
+def test_a_repeated_acceptance_shows_the_old_supplier_no_cap(market, load):
+    market.request()
+    market.accept()
+    again = load(*file("traitement", "GRD1", "OLD", "2021-05-19", HOUSE, "M1;1;20210601;3;1;HI;36500;20"))
+    assert again.receiver is None
 
 
 def test_nothing_is_accepted_without_staff_unless_the_grd_chose_so(market, load, exported):

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, Revision, Role, append_only
-from apps.core.rules import calendar
+from apps.core.rules import calendar, gasdays
 from apps.exchange.models import Message
 from apps.metering.models import Point
 from apps.metering.models.register import party_key
@@ -122,6 +122,16 @@ class Case(models.Model):
         self.due_on, self.wakes_at = due_on, wakes_at
         if self.id:
             self.save()
+
+    def lapse(self) -> None:
+        """Remembers what it waited for, because an answer from before now may still be loaded."""
+        self.particulars["lapsed_from"] = [self.state, self.next_step, self.waiting_for_id, str(self.due_on)]
+        self.move(State.LAPSED)
+
+    def reopen(self) -> None:
+        state, step, party, due_on = self.particulars.pop("lapsed_from")
+        lapses_at = gasdays.start_of(self.effective_on)
+        self.move(state, step, waiting_for=party, due_on=date.fromisoformat(due_on), wakes_at=lapses_at)
 
 
 class StepQuerySet(models.QuerySet["Step"]):

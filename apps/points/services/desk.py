@@ -23,6 +23,7 @@ from apps.points.services.declarations import Declaration
 from apps.points.services.sites import Site
 
 Subject = Case | Site
+COPY = "A copy for the Clearing (Gas Code 6.5)."
 
 
 @dataclass
@@ -82,8 +83,7 @@ class Desk:
 
     def copy_to_clearing(self, declaration: Declaration, subject: Subject, name: str, data: bytes) -> None:
         for clearing in self.holders(Role.GAS_CLEARING):
-            summary = "A copy for the Clearing (Gas Code 6.5)."
-            self.post(declaration.name, name, data, sender=subject.network_id, to=clearing, summary=summary)
+            self.post(declaration.name, name, data, sender=subject.network_id, to=clearing, summary=COPY)
 
     def post(
         self, kind: str, name: str, data: bytes, *, sender: str | None, to: str, summary: str

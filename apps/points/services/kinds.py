@@ -57,6 +57,8 @@ class ProcessMessage(MessageKind):
         if header["idpc"]:
             processes.catch_up(receipt.at, point__idpc=header["idpc"])
         with desk.working(receipt.name, by=receipt.by, at=receipt.at, received=receipt.revision) as work:
+            if header["idpc"]:
+                processes.reopen_lapsed(work, header["idpc"])
             return self.handle(work, Letter(self.declaration, content, data, receipt))
 
     def _name(self, content: Content, receipt: Receipt) -> None:

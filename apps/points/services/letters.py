@@ -92,7 +92,11 @@ class Letter:
             )
 
     def check_in_time(self, desk: Desk, deadline: date, section: str) -> None:
-        """For a GRD's answer."""
-        grace = desk.parameters.find(parameters.GRACE_DAYS, desk.today, self.network) or 0
-        if desk.today > deadlines.working_days_after(deadline, grace):
-            raise self.refusal("sent_on", f"This answer was due by {deadline} (Gas Code {section}).")
+        """A GRD's late answer is taken with a note, unless a limit is set."""
+        if desk.today <= deadline:
+            return
+        late = f"This answer was due by {deadline} (Gas Code {section})."
+        grace = desk.parameters.find(parameters.GRACE_DAYS, desk.today, self.network)
+        if grace is not None and desk.today > deadlines.working_days_after(deadline, grace):
+            raise self.refusal("sent_on", late)
+        self.receipt.findings.note(late)

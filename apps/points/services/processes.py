@@ -10,8 +10,9 @@ from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet
 
 from apps.core.models import OPERATOR, Actor, Role
+from apps.core.rules import gasdays
 from apps.core.services.parameters import Parameters
-from apps.points.models import Case
+from apps.points.models import UNDECIDED, Case, State
 from apps.points.services import desk
 from apps.points.services.declarations import Declaration, Label, Slot
 from apps.points.services.desk import Desk
@@ -131,6 +132,17 @@ def _wake(due: QuerySet[Case], at: datetime) -> bool:
             work.at = case.wakes_at
             PROCESSES[case.process].wake(work, case)
     return case is not None
+
+
+def reopen_lapsed(work: Desk, idpc: str) -> None:
+    """The scheduler may pass over a history that is half loaded. A message finds its case as it then was."""
+    cases = Case.objects.filter(point__idpc=idpc)
+    for case in cases.filter(state=State.LAPSED, opened_at__lte=work.at, day__gte=work.today):
+        followed = cases.filter(process=case.process, id__gt=case.id).exclude(state=State.REJECTED)
+        busy = cases.filter(process=case.process, state__in=UNDECIDED)
+        if work.at < gasdays.start_of(case.effective_on) and not (followed | busy).exists():
+            work.log(case, "A message from before the case lapsed opens it again.", case.supplier_id)
+            case.reopen()
 
 
 def after_reading(work: Desk, site: Site) -> None:

@@ -115,13 +115,14 @@ def wake(work: Desk, case: Case) -> None:
             work.log(
                 case, f"The calculations use {case.particulars['profile']} from now on.", case.supplier_id
             )
+            case.move(State.DONE)
         else:
             work.log(
                 case,
                 "No profile was assigned in time, so the change lapses (Gas Code 4.3.2).",
                 case.supplier_id,
             )
-        case.move(State.DONE if is_assigned(case) else State.LAPSED)
+            case.lapse()
         return
     if case.state == State.DECLARED and not is_accelerated(case):
         work.log(

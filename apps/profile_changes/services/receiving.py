@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from apps.core.rules import amounts, calendar
+from apps.core.rules import amounts, calendar, gasdays
 from apps.points.models import Case, Quality, ReadingType, State
 from apps.points.services import announcing, readings, slots
 from apps.points.services.desk import Desk
@@ -93,7 +93,7 @@ def receive_contestation(work: Desk, letter: Letter) -> str:
         raise letter.refusal(
             "sent_on", f"A contestation was possible until the end of {contest} (Gas Code 4.3.2.1)."
         )
-    if "answers" in case.particulars or not case.next_step:
+    if "answers" in case.particulars:
         raise letter.refusal("idpc", "This change has already been contested (Gas Code 4.3.2.1).")
     if letter["profile"] != case.particulars["profile"]:
         raise letter.refusal(
@@ -178,9 +178,11 @@ def receive_assignment(work: Desk, letter: Letter) -> str:
     if case.state == State.DECLARED and not early:
         message = f"It is too early: the supplier may contest until {dates.contest} (Gas Code 4.3.2.1)."
         raise letter.refusal("sent_on", message)
-    letter.check_in_time(work, dates.assignment, "4.3.2")
     if case.state == State.LAPSED:
         raise letter.refusal("sent_on", f"The change lapsed on {case.day} (Gas Code 4.3.2).")
+    if work.at >= gasdays.start_of(case.effective_on):
+        raise letter.refusal("sent_on", f"The profile has counted since {case.day} (Gas Code 4.3.2).")
+    letter.check_in_time(work, dates.assignment, "4.3.2")
     if not dates.readings[0] <= letter["day"] <= dates.readings[1]:
         first, last = dates.readings
         letter.receipt.findings.note(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from apps.switching.rules.timetable import earliest_date
+from apps.switching.rules.timetable import earliest_date, open_from
 
 NEW_CONTRACT = "000"
 # The one ground that only the GRD's staff can know of.
@@ -55,10 +55,12 @@ def grounds(
             if request.transport_contract
             else "The number of the transport contract is missing (Gas Code 5.2.2)."
         )
-    earliest = earliest_date(request.received_on)
-    if request.day != earliest:
+    earliest, opens = earliest_date(request.received_on), open_from(request.received_on)
+    if request.day != earliest or opens != request.received_on:
         fault = "The date is missing (Gas Code 5.2.2)." if request.day is None else _WRONG_DATE
         found += [fault, f"The earliest possible date is {earliest} ({earliest:%Y%m%d})."]
+    if opens != request.received_on:
+        found.append(f"Send the request again from {opens}.")
     # What follows would tell of the customer, so it is only said to a supplier that has its contract.
     return found + (_of_point(request, point) if point and fits(request, point) else [])
 

@@ -9,9 +9,14 @@ from apps.points.rules import deadlines
 
 
 @lru_cache(maxsize=64)
+def open_from(day: date) -> date:
+    """The first day, from that one on, on which a request is in time: M closes with its last working day."""
+    return day if day < deadlines.last_working_day(day) else calendar.add_months(day, 1)
+
+
 def earliest_date(received_on: date) -> date:
-    """The first of M+2. From M's last working day on, a request counts as one of the next month."""
-    return calendar.add_months(received_on, 2 if received_on < deadlines.last_working_day(received_on) else 3)
+    """The first of M+2, for the first M that is still open."""
+    return calendar.add_months(open_from(received_on), 2)
 
 
 @dataclass(frozen=True)

@@ -146,18 +146,20 @@ def add_evidence(work: Desk, case: Case, typed: Mapping[str, Any]) -> str:
 def receive_decision(work: Desk, letter: Letter) -> str:
     site, accepts = letter.site(), letter["status"] == slots.YES
     case = _find(work, letter, site, "supplier_id", "former_id")
+    if case and letter.supplier != case.supplier_id:
+        letter.receipt.receiver = None  # it may have fields that are not for the old supplier
     if case and case.state in (AGREED if accepts else (State.REJECTED, State.OPPOSED)):
         return REPEATED
     if case and case.state == State.OPPOSED:
         raise letter.refusal(
             "status", "The old supplier's opposition has ended the request (Gas Code 5.2.3)."
         )
+    if case and case.state == State.LAPSED:
+        raise letter.refusal("sent_on", f"The request lapsed on {case.day} (Gas Code 5.2.4).")
     if case is None or case.state not in UNDECIDED:
         raise _none_under_way(letter, "5.2.4")
     if case.state == State.REQUESTED:
         raise letter.refusal("status", "The request must first be registered or rejected (Gas Code 5.2.2).")
-    if letter.supplier != case.supplier_id:
-        letter.receipt.receiver = None  # it may have fields that are not for the old supplier
     if not accepts:
         work.log(case, "The GRD rejects the request.")
         course.reject(work, case, site, letter["day"], case.supplier_id, case.former_id)

@@ -136,7 +136,7 @@ def wake(desk: Desk, case: Case) -> None:
         await_acceptance(desk, case)
     elif case.state in UNDECIDED:
         desk.log(case, "The date has come without an acceptance, so the request lapses.", *both)
-        case.move(State.LAPSED)
+        case.lapse()
     elif case.state == State.OPPOSED:
         text = "No evidence came in time, so the opposition counts as unfounded (Gas Code 5.2.3)."
         if not case.particulars.get("evidence"):
