@@ -56,7 +56,9 @@ def test_the_database_itself_keeps_history(fee_job, load, change):
         change()
 
 
-def test_copy_keeps_awkward_text_and_tells_empty_from_missing(db):
+@pytest.mark.parametrize("debug", [False, True])
+def test_copy_keeps_awkward_text_and_tells_empty_from_missing(db, settings, debug):
+    settings.DEBUG = debug  # Django then uses another cursor
     texts = ["", "a,b", 'say "x"', "two\nlines", "\\N", "\\.", "NULL", "100%s", "Énergie"]
     rows = pd.DataFrame({"name": list("abcdefghi"), "valid_from": pd.Timestamp(DAY), "value": texts})
     bulk.insert(ParameterValue, rows.assign(added_id=1))

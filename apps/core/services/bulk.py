@@ -86,7 +86,7 @@ def insert(model: type[models.Model], rows: pd.DataFrame) -> None:
             buffer = io.BytesIO()
             pyarrow.csv.write_csv(batch.cast(schema), buffer, pyarrow.csv.WriteOptions(include_header=False))
             buffer.seek(0)
-            cursor.copy_expert(f"COPY {table} ({columns}) FROM STDIN (FORMAT csv)", buffer, size=1 << 20)
+            cursor.copy_expert(f"COPY {table} ({columns}) FROM STDIN (FORMAT csv)", buffer, 1 << 20)
         if len(rows) >= ANALYZE_FROM_ROWS:
             cursor.execute(f"ANALYZE {table}")  # the next file is planned before autovacuum has looked
 
