@@ -55,10 +55,9 @@ def for_the_coordinator(actor: Actor, at: datetime) -> Iterator[Todo]:
                 str(standing),
             )
     if Perimeter.objects.current().on(today).exists() and not _review(today):
-        url = reverse("run-start", args=[jobs.NAME])
         yield Todo(
             _("Run and publish the yearly review of guarantees"),
-            url,
+            reverse("guarantees"),
             date(today.year, 1, 31),
             str(today.year),
         )

@@ -1,5 +1,6 @@
 from datetime import date
 
+import lxml.html
 import pytest
 
 from apps.contracts.models import Perimeter
@@ -9,6 +10,7 @@ from apps.core.models import Notice
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.services import agenda
 from apps.exchange.services import archive
+from apps.runs.models import Run
 from apps.runs.services import registry, running
 from tests.contracts.journey import (
     ALPHA,
@@ -169,3 +171,12 @@ def test_an_index_dated_after_new_year_is_that_years(office, load):
     run, rows = review(office, 2027)
     assert rows[ALPHA] == "90000.00,67500.00,review"
     assert not run.flags.filter(flag="index_missing").exists()
+
+
+def test_the_agenda_leads_to_a_button_that_starts_the_yearly_review(office, client, make_user):
+    [todo] = [each for each in agenda.todos(office, AT) if "yearly review" in each.title]
+    client.force_login(make_user(office.party_id))
+    [form] = lxml.html.fromstring(client.get(todo.url).text).xpath("//main//form[@method='post']")
+    answer = client.post(form.action, dict(form.fields) | {"year": 2026})
+    assert "year" in form.fields
+    assert answer.url == Run.objects.get(job="guarantees").get_absolute_url()
