@@ -7,7 +7,8 @@ from apps.core.rules.sentences import Catalogue
 
 FRENCH = Catalogue(
     {
-        "October": "Octobre",
+        "October": "octobre",
+        "The statement of {0} is out.": "Le décompte de {0} est paru.",
         "and": "et",
         "or": "ou",
         "queued": "en attente",
@@ -36,6 +37,7 @@ FRENCH = Catalogue(
     [
         ("The file is empty.", "Le fichier est vide."),
         ("Queued", "En attente"),
+        ("The statement of October 2020 is out.", "Le décompte d’octobre 2020 est paru."),
         ("a.csv is missing for 1 October 2020.", "Pour 1er octobre 2020, il manque a.csv."),
         ("a.csv is missing for 2020-10-01 to 2020-10-03.", "Pour 2020-10-01 au 2020-10-03, il manque a.csv."),
         ("F1, F2 and 3 more is missing.", "Il manque F1, F2 et 3 autres."),

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.clearing.models import Statement
 from apps.clearing.services.ledger import Sheet
 from apps.core.rules import calendar
+from apps.core.services import language
 
 register = template.Library()
 
@@ -25,7 +26,8 @@ WORDS = {
 @register.filter
 def shown(value: Any) -> str:
     if isinstance(value, Decimal):
-        return f"{value:,f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+        figure = f"{value:,f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+        return figure.replace(".", ",") if language.is_french() else figure
     if isinstance(value, datetime):
         return f"{calendar.local(value):%H:%M %Z}"
     return "" if value is None else str(WORDS.get(value, value))

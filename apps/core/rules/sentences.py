@@ -28,6 +28,7 @@ _WORD = re.compile(r"[A-Za-z]+")
 # After a sentence, but not after the initials of a company.
 _BREAK = re.compile(r"((?<=[.!?])(?<!\.\w\.)(?<!\b[A-Z][a-z]\.) +|\n+)")
 _DATE = re.compile(rf"([0-9]{{1,2}} )?({'|'.join(MONTH_NAMES)})( [0-9]{{4}})")
+_BEFORE_A_VOWEL = re.compile(r"\bde (?=(avril|août|octobre) [0-9]{4})")
 _QUOTED = re.compile(r"'.*'|“.*”", re.DOTALL)
 _FIGURE = re.compile(r"[-+]?[0-9][0-9\s.,:%-]*( ?(EUR|[kMG]?Wh?|[kMG]i?B|EUR/MWh))?")
 _PLAIN_WORD = re.compile(r"[A-Z]?[a-z]+")
@@ -162,7 +163,8 @@ class _Attempt:
             if found is None and (entry.is_vague or (len(entry.words) < 4 and _is_prose(value))):
                 return None
             said.append(found or value)
-        return PLACE.sub(lambda place: "".join(said[int(place[1]) :][:1]), entry.translation)
+        french = PLACE.sub(lambda place: "".join(said[int(place[1]) :][:1]), entry.translation)
+        return _BEFORE_A_VOWEL.sub("d\N{RIGHT SINGLE QUOTATION MARK}", french)
 
     def value(self, text: str, depth: int, *, every_word: bool) -> str | None:
         """A code or a figure is its own translation. A single word may be a code, so it is left alone."""
