@@ -8,6 +8,7 @@ import django_tables2 as tables
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
+from django.utils.html import format_html
 from django.utils.text import slugify
 from django_filters.views import FilterView
 
@@ -80,7 +81,7 @@ class ListPage(tables.SingleTableMixin, FilterView):
 
 class TimeColumn(tables.Column):
     def render(self, value: Any) -> str:
-        return portal.when(value)
+        return format_html('<span class="text-nowrap">{}</span>', portal.when(value))
 
     def value(self, value: Any) -> Any:
         return value
