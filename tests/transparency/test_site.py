@@ -20,6 +20,7 @@ from apps.core.rules import amounts
 from apps.core.services import demo
 from apps.runs.models import Result
 from apps.transparency.models import Watch
+from tests.support.browser import sign_in
 
 CUSTOMERS_FIELDS = re.compile(r"idpc|meter_number|customer\w*|email")
 PLACES = {"cents": 2, "wh": 3}
@@ -98,19 +99,36 @@ def check_the_data(url):
     assert (feed.bozo, len(feed.entries) > 3) == (False, True)
 
 
+def check_access(page):
+    found = Axe().run(page).response["violations"]
+    grave = [
+        (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
+    ]
+    assert not grave, page.url
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+
+
+def check_signed_in(page, url):
+    """A list, a statement and a form, on a phone and in French, whose words are longer."""
+    sign_in(page, url, "gres", demo.password())
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{url}/gas/statements/?lang=fr")
+    check_access(page)
+    statement = page.locator("tbody a[href^='/gas/statements/']").first.get_attribute("href")
+    for path in (statement, "/account/delegations/new/"):
+        assert page.goto(url + path).ok
+        check_access(page)
+    page.goto(f"{url}{statement}days/2/")
+    expect(page.locator("h1")).to_have_text(re.compile(r"^[A-Z][a-z]+ 2 [a-zéû]+ [0-9]{4}$"))
+    expect(page.locator("tbody .num").first).to_have_text(re.compile(r"[0-9],[0-9]{3}$"))
+
+
 def check_in_a_browser(page, url):
     paths = ["", "fskar-prices/?lang=fr", "gas-suppliers/?from=May&lang=en", "on-time/?verdict=late", "data/"]
     for width, path in zip((1280, 360, 1280, 360, 360), paths, strict=True):
         page.set_viewport_size({"width": width, "height": 800})
         page.goto(f"{url}/transparency/{path}")
-        found = Axe().run(page).response["violations"]
-        grave = [
-            (each["id"], each["nodes"][0]["html"])
-            for each in found
-            if each["impact"] in ("serious", "critical")
-        ]
-        assert not grave, path
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+        check_access(page)
     page.goto(f"{url}/transparency/fskar-prices/")
     expect(page.get_by_role("button", name="Later")).to_be_hidden()
     page.get_by_role("button", name="Zoom in").press("Enter")
@@ -135,3 +153,5 @@ def test_the_site_as_a_stranger_finds_it(live_server, page, subtests):
         check_the_data(live_server.url)
     with subtests.test("axe-core, a phone and the keyboard"):
         check_in_a_browser(page, live_server.url)
+    with subtests.test("axe-core and a phone, signed in"):
+        check_signed_in(page, live_server.url)
