@@ -62,6 +62,7 @@ def test_the_browser_refuses_an_inline_script_and_shows_the_api_reference(browse
     page, complaints = browser.new_page(), []
     page.on("console", lambda message: complaints.append(message.text) if message.type == "error" else None)
     page.goto(f"{live_server.url}/api/docs/")
+    page.get_by_placeholder("Filter by tag").fill("messages")  # only the routes in view are drawn
     page.get_by_text("/api/v1/messages/").first.wait_for(timeout=60_000)
     assert not complaints
     inline = "s => document.head.append(Object.assign(document.createElement('script'), {text: s}))"

@@ -58,7 +58,7 @@ def check_list(world, name, route, tables_shown):
     for reader in [world.operator] * route.operator + insiders:  # noqa: B007 - `get` reads it
         whole = get(per_page=1000)
         table = next(each for each in reversed(tables_shown) if hasattr(each, "paginator"))
-        if (rows := table.paginator.count) > 1:
+        if (rows := len(table.rows)) > 1:
             break
     else:
         pytest.fail(f"{name}: `build` must give this list two rows or more.")

@@ -10,7 +10,8 @@ from django.db.models.functions import Upper
 
 from apps.core.models import Actor, Fact, Party, Role, append_only, one_version
 
-EVERYTHING = ~Q(pk__in=[])
+NOTHING = Q(pk__in=[])
+EVERYTHING = ~NOTHING
 
 
 def party_key(**options: Any) -> Any:
@@ -27,7 +28,7 @@ class GasFact(Fact):
     def for_the_market(cls, actor: Actor) -> Q:
         """What `belonging_to` answers for facts that everyone in the gas market may know."""
         roles = (Role.GAS_TSO, Role.GAS_DSO, Role.GAS_SUPPLIER, Role.GAS_INJECTOR, Role.REGULATOR)
-        return EVERYTHING if actor.has_role(*roles) else ~EVERYTHING
+        return EVERYTHING if actor.has_role(*roles) else NOTHING
 
 
 class Network(GasFact):
@@ -79,6 +80,9 @@ class PointFact(GasFact):
 
     @classmethod
     def on_network_of(cls, actor: Actor) -> Q:
+        # Asking only what the role can match spares PostgreSQL a scan of the whole register.
+        if Role.GAS_DSO not in actor.roles:
+            return NOTHING
         return Q(
             Exists(PointDetails.objects.current().filter(point=OuterRef("point"), network=actor.party_id))
         )
@@ -86,6 +90,8 @@ class PointFact(GasFact):
     @classmethod
     def supplied_by(cls, actor: Actor, on: str = "") -> Q:
         """Rows of points that the actor supplies or supplied; with `on`, only those dated in its time."""
+        if Role.GAS_SUPPLIER not in actor.roles:
+            return NOTHING
         supplies = Supply.objects.current().filter(point=OuterRef("point"), supplier=actor.party_id)
         if on:
             supplies = supplies.filter(Q(end=None) | Q(end__gte=OuterRef(on)), start__lte=OuterRef(on))
@@ -114,7 +120,8 @@ class PointDetails(PointFact):
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
-        return Q(network=actor.party_id) | cls.supplied_by(actor)
+        own = Q(network=actor.party_id) if Role.GAS_DSO in actor.roles else NOTHING
+        return own | cls.supplied_by(actor)
 
 
 class Supply(PointFact):
@@ -149,7 +156,8 @@ class Supply(PointFact):
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
-        return Q(supplier=actor.party_id) | cls.on_network_of(actor)
+        own = Q(supplier=actor.party_id) if Role.GAS_SUPPLIER in actor.roles else NOTHING
+        return own | cls.on_network_of(actor)
 
 
 class Reading(PointFact):
