@@ -97,3 +97,12 @@ def test_every_message_is_acknowledged_to_its_sender_once(gas, send):
     )
     assert taken.endswith(f";{name};taken\n")
     assert f";{name};refused\n2;Energie [kWh];" in refused
+
+
+def test_the_board_sorts_and_pages(gas, client_for, monkeypatch):
+    monkeypatch.setattr("apps.clearing.views.months.PER_PAGE", 5)
+    gas.month()
+    page = client_for("Clearing").get("/gas/months/2020-10/1/?sort=-file&page=2")
+    files = [row.expected.file for row, _ in page.context["rows"]]
+    assert files == ["hourlyimbalance_202010.csv", "dailyimbalance_202010.csv"]
+    assert 'href="?sort=-file&amp;page=1"' in page.text

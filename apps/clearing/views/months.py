@@ -2,11 +2,13 @@
 
 from collections import Counter
 from datetime import date
+from operator import attrgetter
 
 import django_filters
 import django_tables2 as tables
 from django import forms
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -30,6 +32,8 @@ from apps.core.views.middleware import actor_of
 from apps.runs.models import Run, State
 
 SENDERS = (Role.GAS_CLEARING, Role.GAS_TSO, Role.GAS_DSO, Role.GAS_SUPPLIER)
+PER_PAGE = 100
+SORTED_BY = {"file": "expected.file", "party": "expected.party", "due": "expected.deadline", "state": "state"}
 STATES = {
     "due": _("due"),
     "received": _("received"),
@@ -88,6 +92,9 @@ def stage_page(request: HttpRequest, month: date, stage: int) -> HttpResponseBas
     rows = sorted(
         (row for row in own.rows if chosen in (None, row.state)), key=lambda row: not row.is_lacking
     )
+    order = request.GET.get("sort", "")
+    if path := SORTED_BY.get(order.removeprefix("-")):
+        rows.sort(key=attrgetter(path), reverse=order.startswith("-"))
     if extension := request.GET.get("export"):
         header = ["file", "party", "deadline", "state", "received_at", "working_days_late"]
         cells = [
@@ -106,7 +113,10 @@ def stage_page(request: HttpRequest, month: date, stage: int) -> HttpResponseBas
     counts = Counter(row.state for row in own.rows)
     context = {
         "board": own,
-        "rows": [(row, STATES[row.state]) for row in rows],
+        "rows": Paginator([(row, STATES[row.state]) for row in rows], PER_PAGE).get_page(
+            request.GET.get("page")
+        ),
+        "sort": {name: f"-{name}" if order == name else name for name in SORTED_BY},
         "states": [(state, label, counts[state]) for state, label in STATES.items() if counts[state]],
         "chosen": chosen,
         "lacking": sum(row.is_lacking for row in own.rows),
