@@ -186,6 +186,7 @@ TEMPLATES = [
                 "apps.core.templatetags.portal",
                 "django.templatetags.i18n",
                 "django.templatetags.static",
+                "apps.core.templatetags.french",  # after i18n, whose blocktranslate it replaces
             ],
             "context_processors": [
                 "django.template.context_processors.request",

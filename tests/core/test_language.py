@@ -1,7 +1,9 @@
 import html
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from decimal import Decimal
 
 import pytest
+from django.template import Context, Template
 from django.urls import reverse
 from django.utils import translation
 
@@ -12,6 +14,7 @@ from apps.exchange.models import Message
 from tests.support.parties import as_file
 
 FRENCH_BROWSER = {"Accept-Language": "fr-LU,fr;q=0.9,en;q=0.5"}
+FORMS_FOR = '{% blocktranslate with name=it|date:"F Y" %}Forms for {{ name }}{% endblocktranslate %}'
 
 
 def spoken(client, path="/sign-in/", **options):
@@ -59,6 +62,30 @@ def test_a_page_writes_a_decimal_comma_in_french():
     with translation.override("fr"):
         assert portal.eur(-123456) == "-1\u202f234,56"
     assert portal.eur(-123456) == "-1\u202f234.56"
+
+
+@pytest.mark.parametrize(
+    ("source", "value", "english", "french"),
+    [
+        ('{{ it|date:"l j F Y" }}', date(2020, 10, 1), "Thursday 1 October 2020", "jeudi 1er octobre 2020"),
+        ('{{ it|date:"j M" }}', date(2021, 2, 1), "1 Feb", "1er fév."),
+        ('{{ it|date:"j F" }}', date(2020, 10, 21), "21 October", "21 octobre"),
+        (
+            '{{ it|date:"j F H:i" }}',
+            datetime(2020, 7, 31, 22, tzinfo=UTC),
+            "1 August 00:00",
+            "1er août 00:00",
+        ),
+        (FORMS_FOR, date(2021, 4, 1), "Forms for April 2021", "Formulaires d’avril 2021"),
+        (FORMS_FOR, date(2021, 5, 1), "Forms for May 2021", "Formulaires de mai 2021"),
+        ('{{ it|stringformat:"s" }}', Decimal("-0.250"), "-0.250", "-0,250"),
+        ('{{ it|stringformat:".1f" }}', 0.5, "0.5", "0.5"),
+    ],
+)
+def test_a_template_writes_dates_and_figures_as_each_language_does(source, value, english, french):
+    for code, expected in (("en-gb", english), ("fr", french)):
+        with translation.override(code):
+            assert Template(source).render(Context({"it": value})) == expected
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,17 @@ FRENCH = Catalogue(
         ),
         ("The file is empty. Nothing is retained.", "Le fichier est vide. Rien n’est retenu."),
         ("a.csv: 745 hours (Gas Code 6.2.1)", "a.csv\xa0: 745 heures (Code de Distribution 6.2.1)"),
+        ("-12.50 EUR is missing for 0.5.", "Pour 0,5, il manque -12,50 EUR."),
+        ("1,234,567.5 kWh is not 2.5%.", "1\u202f234\u202f567,5 kWh n’est pas 2,5%."),
+        ("1.5 MW × 0.25 h × 40.00 EUR/MWh = 15.00 EUR", "1,5 MW × 0,25 h × 40,00 EUR/MWh = 15,00 EUR"),
+        ("a.csv: 7.5 hours (Gas Code 6.2)", "a.csv\xa0: 7,5 heures (Code de Distribution 6.2)"),
+        # What only looks like a figure keeps its point.
+        ("Gas Code 3.4, 3.5", "Code de Distribution 3.4, 3.5"),
+        ("Version 2.3 is missing.", "Il manque Version 2.3."),
+        ("'1.5' is not 3.2.7.", "'1.5' n’est pas 3.2.7."),
+        ("v1.5.csv is missing for 01.10.2020.", "Pour 01.10.2020, il manque v1.5.csv."),
+        ("The Clearing decided: 1.5 kWh", "Le Clearing a décidé : 1.5 kWh"),
+        ("4.2", "4.2"),
         # Codes, names and what users typed stay as they are.
         ("'x' is not queued or taken.", "'x' n’est pas queued ou taken."),
         ("'a date' is not a date.", "'a date' n’est pas une date."),

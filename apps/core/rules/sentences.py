@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
+from apps.core.rules import french
 from apps.core.rules.calendar import MONTH_NAMES
 from apps.core.rules.words import term
 
@@ -28,7 +29,9 @@ _WORD = re.compile(r"[A-Za-z]+")
 # After a sentence, but not after the initials of a company.
 _BREAK = re.compile(r"((?<=[.!?])(?<!\.\w\.)(?<!\b[A-Z][a-z]\.) +|\n+)")
 _DATE = re.compile(rf"([0-9]{{1,2}} )?({'|'.join(MONTH_NAMES)})( [0-9]{{4}})")
-_BEFORE_A_VOWEL = re.compile(r"\bde (?=(avril|août|octobre) [0-9]{4})")
+# What follows one of these is no quantity, even if it looks like one.
+_BEFORE_A_REFERENCE = re.compile(r"(\b(Code|Manual|Rules|FSkar|Based|[Ss]ection|[Vv]ersion|release)|§) ?$")
+_REFERENCES = re.compile(r"[0-9., ()]*")
 _QUOTED = re.compile(r"'.*'|“.*”", re.DOTALL)
 _FIGURE = re.compile(r"[-+]?[0-9][0-9\s.,:%-]*( ?(EUR|[kMG]?Wh?|[kMG]i?B|EUR/MWh))?")
 _PLAIN_WORD = re.compile(r"[A-Z]?[a-z]+")
@@ -78,7 +81,7 @@ class Catalogue:
             return "\n".join(
                 line if len(line) > LONGEST_TEXT else self.translate(line) for line in text.split("\n")
             )
-        return _Attempt(self).text(text, 0) or text
+        return _Attempt(self).text(text, 0) or (text if _REFERENCES.fullmatch(text) else french.figures(text))
 
 
 class _Attempt:
@@ -123,7 +126,7 @@ class _Attempt:
             return found
         if date := _DATE.fullmatch(text):
             month = self.catalogue.exact.get(date[2], date[2]).lower()
-            return f"{'1er ' if date[1] == '1 ' else date[1] or ''}{month}{date[3]}"
+            return french.first_of_the_month(f"{date[1] or ''}{month}{date[3]}")
         other = text[0].swapcase() + text[1:]
         recase = str.upper if text[0].isupper() else str.lower
         if found := self.catalogue.exact.get(other):
@@ -159,15 +162,19 @@ class _Attempt:
             mode = modes.get(number, "v")
             if value.count("'") == 1 and value.startswith("'"):
                 return None  # the split fell inside a quotation
-            found = value if mode == "v" else self.value(value, depth + 1, every_word=mode == "t")
+            is_reference = _BEFORE_A_REFERENCE.search(entry.parts[number]) and _REFERENCES.fullmatch(value)
+            found = (
+                value if mode == "v" or is_reference else self.value(value, depth + 1, every_word=mode == "t")
+            )
             if found is None and (entry.is_vague or (len(entry.words) < 4 and _is_prose(value))):
                 return None
             said.append(found or value)
-        french = PLACE.sub(lambda place: "".join(said[int(place[1]) :][:1]), entry.translation)
-        return _BEFORE_A_VOWEL.sub("d\N{RIGHT SINGLE QUOTATION MARK}", french)
+        return french.elided(PLACE.sub(lambda place: "".join(said[int(place[1]) :][:1]), entry.translation))
 
     def value(self, text: str, depth: int, *, every_word: bool) -> str | None:
-        """A code or a figure is its own translation. A single word may be a code, so it is left alone."""
+        """A code is its own translation. A single word may be a code, so it is left alone."""
+        if (figures := french.figures(text)) != text:
+            return figures
         if not text or _FIGURE.fullmatch(text) or (_QUOTED.fullmatch(text) and text.count("'") < 4):
             return text
         if " " not in text:
@@ -205,7 +212,7 @@ class _Attempt:
         for parts in _JOINTS:
             for values in islice(self.splits(parts, text), 3):
                 said = [self.value(value, depth + 1, every_word=False) or value for value in values]
-                kept = (value for value, french in zip(values, said, strict=True) if value == french)
+                kept = (value for value, after in zip(values, said, strict=True) if value == after)
                 if said != values and (": " in parts or not any(map(_is_prose, kept))):
                     joined = parts[0] + "".join(map(str.__add__, said, parts[1:]))
                     return joined.replace(f"{said[0]}: ", f"{said[0]}\N{NO-BREAK SPACE}: ", 1)
