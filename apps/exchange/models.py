@@ -1,5 +1,6 @@
 """The archive: every file that came in or went out, byte for byte."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from typing import Self
 
@@ -86,10 +87,14 @@ class Delegation(models.Model):
         return Q(Q(sender=self.party_id) | Q(receiver=self.party_id), kind__in=self.kinds, at__gte=self.start)
 
 
+SEALS: dict[str, Callable[[], Q]] = {}  # each kind's `sealed`, by its name
+
+
 class MessageQuerySet(models.QuerySet["Message"]):
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_operator:
-            return self.all()
+            sealed = [Q(condition(), kind=kind, by_operator=False) for kind, condition in SEALS.items()]
+            return self.filter(*(~each for each in sealed))
         own = actor.party_id
         # Until a provider's file is taken, it may be another principal's, sent under the wrong name.
         checked = Q(status__in=[Status.TAKEN, Status.SENT])

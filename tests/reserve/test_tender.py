@@ -1,8 +1,11 @@
 import pytest
 
+from apps.core.models import OPERATOR, AuditEntry
 from apps.core.rules.errors import PortalError
 from apps.core.services import background
 from apps.exchange.models import Message
+from apps.exchange.rules.uploads import Upload
+from apps.exchange.services import previews, tables
 from apps.reserve.models import Contract, Offer, Standing
 from apps.runs.services import running
 from tests.reserve import support
@@ -52,6 +55,31 @@ def test_offers_are_sealed_until_the_tender_closes(tender, actor, exported, refu
         "bound by an offer"
         in refused("reserve_plants.csv", support.PLANTS + "\n", by="GEN", at=CLOSED)[0].message
     )
+
+
+def test_the_portals_operator_finds_no_trace_of_a_sealed_offer(tender, load, refused, client_for, actor):
+    load("cheap_turbine.csv", GEN.replace(",5,", ",4,"), by="GEN", at=OPEN)
+    refused("dear_turbine.csv", GEN.replace(",5,", ",x,"), by="GEN", at=OPEN)
+    files = Message.objects.filter(kind="reserve_offers")
+    client = client_for(None)
+
+    def opened():
+        return [client.get(f"{each.get_absolute_url()}download/").status_code for each in files]
+
+    assert opened() == [404] * 3 and files.visible_to(actor("GEN")).count() == 3
+    assert not AuditEntry.objects.filter(subject__contains="turbine")
+    assert "G1" not in str(list(tables.named("reserve_offers").export(OPERATOR)))
+    for name in ("g1", "other"):
+        guess = Upload.of("reserve_offers.csv", GEN.replace("G1", name).encode())
+        (shown,) = previews.preview([guess], by=OPERATOR, at=OPEN)
+        assert [each.message for each in shown.problems] == [
+            "T2017 takes its offers from the providers themselves."
+        ]
+    background.tick(CLOSED)
+    assert opened() == [200] * 3
+    load("reserve_needs.csv", NEEDS.replace("2017", "2018"))
+    load("reserve_tenders.csv", "tender,closes_at\nT2018,2018-05-01", at=CLOSED)
+    assert opened() == [404, 200, 200]
 
 
 @pytest.mark.parametrize(

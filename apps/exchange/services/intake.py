@@ -200,13 +200,14 @@ def _check(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
     message.period, message.subject = receipt.period, receipt.subject
     message.staff += receipt.readers
     message.save()
-    subject = f"{message.name} (revision {revision.id})"
+    # The operator reads the whole audit trail, so it tells of a sealed file only that it came.
+    subject = f"{kind.name if kind.sealed else message.name} (revision {revision.id})"
     audit.record(
         "Sent a file",
         subject,
         by=by,
         at=message.at,
-        reason=message.summary,
+        reason="" if kind.sealed else message.summary,
         parties=[message.sender_id],
         staff=message.staff,
     )

@@ -1,16 +1,18 @@
 """The kinds of file that the portal knows. Each app registers its own in its `files` module."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import islice
 from typing import Any, TypeVar
 
+from django.db.models import Q
+
 from apps.core.models import Actor, Revision, Role
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.rules.words import listed, quoted
-from apps.exchange.models import Message
+from apps.exchange.models import SEALS, Message
 from apps.exchange.rules import limits
 from apps.exchange.rules.problems import Findings, refusal
 from apps.exchange.rules.uploads import Upload
@@ -58,6 +60,7 @@ class Kind(ABC):
     position: int  # earlier kinds load first
     extension: str = "csv"  # of its blank file
     at_once: bool = False  # never queued, because its sender waits for the answer
+    sealed: Callable[[], Q] | None = None  # which of the parties' files the operator may not see yet
 
     @abstractmethod
     def has_name(self, file_name: str) -> bool: ...
@@ -112,6 +115,8 @@ _kinds: dict[str, Kind] = {}
 
 def register(kind: K) -> K:
     _kinds[kind.name] = kind
+    if kind.sealed:
+        SEALS[kind.name] = kind.sealed
     return kind
 
 

@@ -128,6 +128,7 @@ OFFERS = table(
     key=("tender", "offer"),
     model=Offer,
     store=bidding.store_offers,
+    sealed=bidding.sealed_files,
 )
 
 EXCLUSIONS = table(

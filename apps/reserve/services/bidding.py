@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 from django.db import transaction
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from apps.core.models import OPERATOR, Party, Role
@@ -70,6 +71,13 @@ def store_tenders(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     return counts
 
 
+def sealed_files() -> Q:
+    """A file taken since a sealed tender opened. One that was not taken may be for any tender."""
+    versions = Tender.objects.filter(tender__in=sealed().values("tender"))
+    since = Exists(versions.filter(added__lt=OuterRef("revision")))
+    return Q(since) | Q(Exists(versions), revision=None)
+
+
 @transaction.atomic
 def unseal(at: datetime) -> list[str]:
     """Lifts the seal of each tender that has closed."""
@@ -96,6 +104,7 @@ def store_offers(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     book = Book()
     if receipt.by.has_role(*STAFF):
         _check_brought_in(rows, receipt)
+        receipt.findings.check()  # before the rows meet sealed ones, whose names a fault would tell
     else:
         rows = _as_bids(rows, receipt)
     winters: dict[str, list[int]] = {}
