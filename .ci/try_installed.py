@@ -1,11 +1,15 @@
-"""Run by .ci/installed: the demo serves its pages, and the worked gas case, if there is one, clears."""
+"""Run by .ci/installed: the demo serves its pages, workers work over Redis, and the gas case clears."""
 
 import os
 import pwd
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -29,20 +33,40 @@ def browse(address: str, user: str, password: str) -> None:
         assert get(path)
 
 
-def demo() -> None:
-    with subprocess.Popen([COMMAND, "demo", "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
+@contextmanager
+def started(*arguments: str | Path, ready: str, **variables: str) -> Iterator[str]:
+    """Runs a server, and gives what it printed until it was ready. It must then stop when asked."""
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, env=os.environ | variables) as server:
         try:
             said = ""
             for line in server.stdout or ():
                 said += line
-                if "Ctrl-C" in line:
+                if ready in line.lower():
                     break
-            address, account = re.search(r"is at (\S+)/", said), re.search(r"(\S+) +(demo-\w+)", said)
-            assert address and account, said
-            browse(address[1], *account.groups())
+            assert ready in said.lower(), said
+            yield said
         finally:
             server.terminate()
     assert server.returncode == 0
+
+
+def demo() -> None:
+    with started(COMMAND, "demo", "--port", "0", ready="ctrl-c") as said:
+        address, account = re.search(r"is at (\S+)/", said), re.search(r"(\S+) +(demo-\w+)", said)
+        assert address and account, said
+        browse(address[1], *account.groups())
+
+
+def tick_over_redis(socket: Path) -> None:
+    """The scheduler sends a task, and a worker does it."""
+    variables = {"REDIS_URL": f"redis+socket://{socket}", "MARKETPORTAL_TICK_SECONDS": "1"}
+    with (
+        started("redis-server", "--port", "0", "--unixsocket", socket, "--save", "", ready="ready to accept"),
+        started(COMMAND, "serve", "--port", "0", ready="is at", **variables),
+    ):
+        give_up = time.monotonic() + 120
+        while b"last_tick_timestamp_seconds 0\n" in subprocess.check_output([COMMAND, "metrics"]):
+            assert time.monotonic() < give_up, "No worker has done the scheduler's task."
 
 
 def clear(out: Path) -> None:
@@ -56,6 +80,9 @@ with tempfile.TemporaryDirectory() as folder:
     os.environ["MARKETPORTAL_HOME"] = f"{folder}/home"
     demo()
     print(f"As {USER}: the demo works.")
+    if shutil.which("redis-server"):
+        tick_over_redis(Path(folder, "redis"))
+        print(f"As {USER}: the workers work over Redis.")
     if CASE.is_dir():
         clear(Path(folder, "out"))
         print(f"As {USER}: the gas case clears.")
