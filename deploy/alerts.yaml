@@ -1,7 +1,9 @@
-# UNTESTED. Prometheus rules for /metrics.
+# Prometheus rules for /metrics.
 groups:
   - name: marketportal
     rules:
+      - alert: PortalSilent
+        expr: absent_over_time(marketportal_last_tick_timestamp_seconds[15m])
       - alert: SchedulerStopped
         expr: time() - marketportal_last_tick_timestamp_seconds > 600
       - alert: WorkWaits
