@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import cache
 
+from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.db.models import Count, OuterRef, QuerySet, Subquery
@@ -21,6 +22,11 @@ _builders: list[Builder] = []
 def builder(function: Builder) -> Builder:
     _builders.append(function)
     return function
+
+
+def _place(function: Builder) -> int:
+    """Builders run in the order of their apps, whichever was imported first."""
+    return settings.INSTALLED_APPS.index(".".join(function.__module__.split(".")[:2]))
 
 
 def password() -> str:
@@ -56,7 +62,7 @@ def add_account(party_id: str, *, name: str = "", level: int = Level.APPROVER) -
 def build(*, at: datetime, progress: Callable[[str], None]) -> None:
     """Fills an empty database, whole or not at all, and leaves an earlier demo as its users left it."""
     if not Party.objects.exists():
-        for function in _builders:
+        for function in sorted(_builders, key=_place):
             function(at, progress)
         background.follow(at)
     elif not members().exists():
