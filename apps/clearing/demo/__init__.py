@@ -53,7 +53,7 @@ def _dispute(at: datetime) -> None:
 def build(at: datetime, progress: Callable[[str], None]) -> None:
     # The last day's gas is still flowing before 06:00 on the first of a month.
     now = GasMonth(gasdays.day_of(at).replace(day=1))
-    register = Register(POINTS, gasdays.day_of(at))
+    register = Register(POINTS, gasdays.day_of(at), recent=0.6)
     progress("Inventing a gas market")
     load(register.tables(), gasdays.start_of(now.plus(-5).first))
     for party in (CLEARING, GRT, *NETWORKS, *SUPPLIERS):

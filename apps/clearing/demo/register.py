@@ -66,11 +66,12 @@ def _shape(*peaks: tuple[float, float]) -> keys.Floats:
 
 @dataclass(frozen=True)
 class Register:
-    """The same arguments give the same bytes. Nothing in it is dated from `today` on."""
+    """The same arguments give the same bytes. Nothing in it is dated after `today`."""
 
     points: int
     today: date
     seed: int = 1
+    recent: float = 0.2  # the share of customers who chose their supplier within the history
 
     def random(self, *purpose: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, *purpose])
@@ -133,7 +134,7 @@ class Register:
                 "kwh": (np.array(list(ANNUAL_KWH.values()))[profile] * draw.lognormal(0, 0.35, size)).round(),
                 "historical": historical,
                 "supplier": np.where(draw.random(size) < 0.35, historical, draw.choice(SUPPLIERS, size)),
-                "switched": np.where(draw.random(size) < 0.2, draw.integers(1, HISTORY_MONTHS, size), 0),
+                "switched": (draw.random(size) < self.recent) * draw.integers(1, HISTORY_MONTHS + 1, size),
             }
         )
 
@@ -208,7 +209,7 @@ class Register:
 
     def _supplies(self) -> pd.DataFrame:
         own = self.customers
-        firsts = np.array([str(calendar.add_months(self.start, months)) for months in range(HISTORY_MONTHS)])
+        firsts = np.array([str(calendar.add_months(self.start, each)) for each in range(HISTORY_MONTHS + 1)])
         switched = (own["switched"] > 0) & (own["supplier"] != own["historical"])
         since = firsts[own["switched"] * switched]
         before = pd.DataFrame(
