@@ -15,9 +15,10 @@ AREAS = {
     "UPLAND-N": ("UPLAND", "UPLAND"),
     "UPLAND-S": ("UPLAND", "UPLAND"),
     "COAST": ("COAST", "COASTAL"),
-    "DELTA": ("COAST", "COASTAL"),
+    "DELTA/ISLES": ("COAST", "COASTAL"),
     "ALPS": ("ALPS", "ALPINE"),
 }
+LINK = ("SEA CABLE", "UPLAND-N", "COAST")
 
 
 @demo.builder
@@ -28,7 +29,7 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
     parties = [f"{party},{name} {demo.LABEL},tso" for party, name in TSOS.items()]
     parties.append(f"FSKAR,Settlement entity {demo.LABEL},fskar_coordinator")
     scripted.load("parties.csv", "\n".join(["id,name,roles", *parties]), by=OPERATOR, at=at)
-    for name, data in invented.tables(AREAS, month, today).items():
+    for name, data in invented.tables(AREAS, month, today, link=LINK, zoned="COAST").items():
         scripted.load(name, data, by=OPERATOR, at=at)
     scripted.publish(
         jobs.MONTHLY, {"month": f"{month:%Y-%m}"}, at=min(at, calendar.instant(this_month, time(11)))

@@ -10,8 +10,8 @@ from django.db.models import Sum
 from apps.core.models import Role
 from apps.core.rules import amounts, calendar, sheets
 from apps.core.rules.errors import PortalError
-from apps.fskar.models import AreaAccount, SettledDay, TsoStatement
-from apps.fskar.services import areas, settling, statements
+from apps.fskar.models import AreaAccount, LinkAccount, SettledDay, TsoStatement
+from apps.fskar.services import areas, explaining, settling, statements
 from apps.runs.models import Run
 from apps.runs.services import registry
 from apps.runs.services.options import DayField, MonthField
@@ -34,13 +34,16 @@ class _Settling(Job):
         progress(10, "Checking and settling the exchanges")
         settlement = settling.settle(run, end)
         progress(70, "Writing the files")
+        files = [
+            File("prices.csv", settling.prices_file(settlement.days), tuple(settlement.by_tso())),
+            File("statement.csv", settling.statement_file(settlement.accounts)),
+        ]
+        if settlement.links:
+            files.append(File("links.csv", settling.links_file(settlement.links)))
         return settlement, Calculation(
-            files=[
-                File("prices.csv", settling.prices_file(settlement.days), tuple(settlement.by_tso())),
-                File("statement.csv", settling.statement_file(settlement.accounts)),
-            ],
+            files=files,
             flags=settlement.flags,
-            results=[*settlement.days, *settlement.accounts],
+            results=[*settlement.days, *settlement.accounts, *settlement.links],
             sources=settlement.inputs.sources,
             parameters=settlement.inputs.parameters.used,
         )
@@ -57,6 +60,7 @@ class _Settling(Job):
         rows: list[Any] = list(accounts.values("area").annotate(**sums).order_by("area"))
         return {
             "areas": rows,
+            "links": explaining.link_totals(LinkAccount.objects.filter(run=run)),
             "paid_out": sum(max(row["total_amount_cents"], 0) for row in rows),
             "rounding": sum(row["total_amount_cents"] for row in rows),
             "statements": TsoStatement.objects.filter(run=run).order_by("tso"),

@@ -33,6 +33,16 @@ class Area(Fact):
         return Q(tso=actor.party_id) | Q(tso=None, area=actor.party_id.upper())
 
 
+def _is_own(actor: Actor, area: str, day: OuterRef) -> Q:
+    """The area that a row names in the field `area` is this TSO's on that day."""
+    versions = Area.objects.current()
+    later = versions.filter(
+        area=OuterRef("area"), valid_from__gt=OuterRef("valid_from"), valid_from__lte=OuterRef(day)
+    )
+    own = versions.filter(Area.belonging_to(actor), area=OuterRef(area), valid_from__lte=day)
+    return Q(Exists(own.exclude(Exists(later))))
+
+
 class AreaSeries(Fact):
     area = models.CharField(max_length=40)
     start = models.DateTimeField()
@@ -44,13 +54,7 @@ class AreaSeries(Fact):
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
-        """The days on which the area was this TSO's."""
-        versions = Area.objects.current().filter(area=OuterRef("area"))
-        later = versions.filter(
-            valid_from__gt=OuterRef("valid_from"), valid_from__lte=OuterRef(OuterRef("start__date"))
-        )
-        own = versions.filter(Area.belonging_to(actor), valid_from__lte=OuterRef("start__date"))
-        return Q(Exists(own.exclude(Exists(later))))
+        return _is_own(actor, "area", OuterRef("start__date"))
 
 
 class Frequency(Fact):
@@ -79,6 +83,50 @@ class AreaPrice(AreaSeries):
 
     class Meta(AreaSeries.Meta):
         constraints = [one_version("fskar_price", "start", "area")]
+
+
+class ZonePrice(AreaSeries):
+    """One of an area's several day-ahead prices, and the weight that its TSO gives it (8(2)(a)(ii))."""
+
+    zone = models.CharField(max_length=40)
+    day_ahead = models.BigIntegerField(null=True)
+    weight = models.BigIntegerField(help_text="In millionths")
+
+    class Meta(AreaSeries.Meta):
+        constraints = [one_version("fskar_zone_price", "start", "area", "zone")]
+
+
+class Link(Fact):
+    """An HVDC link between two areas, and whether the frequency component spares it (8(2)(b)(viii))."""
+
+    link = models.CharField(max_length=40)
+    from_area = models.CharField(max_length=40)
+    to_area = models.CharField(max_length=40)
+    valid_from = models.DateField()
+    exempt = models.BooleanField()
+
+    staff = (*STAFF, Role.TSO)
+
+    class Meta(Fact.Meta):
+        constraints = [one_version("fskar_link", "link", "valid_from")]
+
+
+class LinkExchange(Fact):
+    link = models.CharField(max_length=40)
+    start = models.DateTimeField()
+    scheduled_w = models.BigIntegerField(null=True)
+    measured_wh = models.BigIntegerField(null=True)
+
+    staff = STAFF
+
+    class Meta(Fact.Meta):
+        constraints = [one_version("fskar_link_exchange", "start", "link")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> Q:
+        day = OuterRef(OuterRef("start__date"))
+        at_an_end = _is_own(actor, "from_area", day) | _is_own(actor, "to_area", day)
+        return Q(Exists(Link.objects.current().filter(at_an_end, link=OuterRef("link"))))
 
 
 class DailyQuerySet(ResultQuerySet):
@@ -122,6 +170,22 @@ class AreaAccount(Result):
 
     def get_absolute_url(self) -> str:
         return reverse("fskar-account", args=[self.id])
+
+
+class LinkAccount(Result):
+    """An exempt link's day. Its amount is a part of `from_area`'s, and with the other sign of `to_area`'s."""
+
+    day = models.DateField()
+    link = models.CharField(max_length=40)
+    from_area = models.CharField(max_length=40)
+    to_area = models.CharField(max_length=40)
+    schedule_w = SeriesField()
+    measured_wh = SeriesField()
+    unintended_kwh = models.BigIntegerField()
+    amount_cents = models.BigIntegerField()
+
+    def sign(self, area: str) -> int:
+        return 1 if area == self.from_area else -1
 
 
 class TsoStatement(Result):

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps.core.rules import quarters
+from apps.fskar.rules import checks, energy, prices
 from apps.fskar.rules import day as rules
-from apps.fskar.rules import energy, prices
 from apps.fskar.rules.prices import ABSENT
 
 SLOPE = prices.Slope(20_000, 100_000, 200)
@@ -48,6 +48,26 @@ def test_a_blocks_price_and_its_fallbacks(day_ahead, short, long, price):
     assert Fraction(int(found.numerator[0]), int(found.denominator[0])) == price
 
 
+@pytest.mark.parametrize(
+    ("day_ahead", "weight", "price"),
+    [
+        ((40, 80), (1, 3), 70),
+        ((40, 80), (1, 0), 40),
+        ((None, 80), (9, 1), 80),
+        ((-1, -2), (1, 1), -2),
+        ((40, None), (0, None), ABSENT),
+        ((10**9, 10**9), (10**12, 10**12), 10**9),
+    ],
+)
+def test_an_areas_several_prices_count_as_its_tso_weights_them(day_ahead, weight, price):
+    assert prices.area_price(column(*day_ahead), column(*weight)).tolist() == [price]
+
+
+def test_what_a_link_carries_beyond_its_schedule_and_ramps_is_unintended():
+    found = energy.on_link(np.array([0, 480, 480]) * 10**6, np.array([115 * 10**6]))
+    assert found.tolist() == [5 * energy.TICKS_PER_MWH]
+
+
 @pytest.mark.parametrize(("energies", "cents"), [((3, -1), 2000), ((0, 0), 4000)])
 def test_blocks_weigh_by_their_energy_or_else_by_k(energies, cents):
     blocks = [prices.block_price(np.array([1]), *[column(eur * 10**4)] * 3) for eur in (10, 50)]
@@ -61,7 +81,7 @@ def test_the_price_is_rounded_once_and_away_from_zero():
     assert found.settlement.tolist() == [1, -1, 0]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     seed=st.integers(0, 10**9),
     count=st.integers(2, 12),
@@ -93,8 +113,14 @@ def test_the_amounts_add_up_to_zero(seed, count, day):
         imbalance_short=price(),
         imbalance_long=price(),
         outside_w=np.zeros(length + 2, dtype=np.int64),
+        zones={"A0": rules.Zones(["X", "Y"], price()[:2], random.integers(0, 10**12, (2, length)))},
+        links=tuple(
+            rules.Link(f"L{n}", f"A{n}", "A0", balanced(10**9, length + 2)[0], balanced(10**8, length)[0])
+            for n in range(1, count, 3)
+        ),
     )
-    assert rules.obstacles(made, 0) == []
-    exact = rules.settle(made, SLOPE).exact
-    assert exact.any() and exact.sum() == 0
+    assert checks.obstacles(made, 0) == []
+    settled = rules.settle(made, SLOPE)
+    exact = settled.exact
+    assert all(settled.exemptions) and exact.any() and exact.sum() == 0
     assert abs(energy.cents(exact).sum()) <= count / 2

@@ -40,6 +40,16 @@ def energies(k_kw_per_hz: ArrayLike, deviation_uhz: Ints, schedule_w: Ints, meas
     return Energies(scheduled, containment, ramping, unintended)
 
 
+def on_link(schedule_w: Ints, measured_wh: Ints) -> Ints:
+    """An HVDC link has no K factor, so all that it carries beyond its schedule and ramps is unintended."""
+    return energies(0, np.zeros_like(measured_wh), schedule_w, measured_wh).unintended
+
+
+def exemption(ticks: Ints, reference: Ints, settlement: Ints) -> np.ndarray:
+    """What takes a link's energy from the settlement price to the reference price (8(2)(b)(viii))."""
+    return worth(ticks, reference - settlement)
+
+
 def worth(ticks: Ints, cents_per_mwh: Ints) -> np.ndarray:
     """Each quarter-hour's exact amount, in cents times TICKS_PER_MWH. Positive is paid to the area."""
     return ticks.astype(object) * cents_per_mwh.astype(object)

@@ -34,12 +34,20 @@ class BlockPrice:
 
 @dataclass(frozen=True)
 class Prices:
-    """Cents per MWh. Only `settlement` is used; its parts are rounded to be shown."""
+    """Cents per MWh, each rounded from its exact value. `reference` also settles exempt HVDC links."""
 
     reference: Ints
     component: Ints
     settlement: Ints
     weighted_by_k: Bools
+
+
+def area_price(day_ahead: Ints, weight: Ints) -> Ints:
+    """The mean of an area's day-ahead prices, by the weights of its TSO (8(2)(a)(ii)). A row per zone."""
+    weights = np.where(day_ahead == ABSENT, 0, weight).astype(object)
+    total = weights.sum(axis=0)
+    mean = rounded((weights * day_ahead.astype(object)).sum(axis=0), np.maximum(total, 1))
+    return np.where(total == 0, ABSENT, mean)
 
 
 def block_price(k: Ints, day_ahead: Ints, short: Ints, long: Ints) -> BlockPrice:

@@ -2,25 +2,29 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
-from django.db.models import QuerySet
+import numpy as np
+from django.db.models import Q, QuerySet, Sum
 
 from apps.core.models import Actor
 from apps.core.rules import amounts, calendar, quarters
 from apps.core.services import facts
 from apps.exchange.models import Message
-from apps.fskar.models import AreaAccount, Exchange, SettledDay
+from apps.fskar.models import AreaAccount, Exchange, LinkAccount, LinkExchange, SettledDay
 from apps.fskar.rules import energy
-from apps.fskar.rules.day import Finding
+from apps.fskar.rules.checks import Finding
 from apps.fskar.services import areas
 from apps.fskar.services.inputs import Inputs
 
 # Each column of an explanation, with the decimals that its integers carry.
 PRICE_COLUMNS = {"deviation_mhz": 3, "reference_eur_mwh": 2, "component_eur_mwh": 2, "eur_per_mwh": 2}
+LINK_COLUMNS = {"hvdc_mwh": 3, "hvdc_eur": 2}  # a part of the unintended energy, and of the amount
 ACCOUNT_COLUMNS = {
     **dict.fromkeys(("measured_mwh", "scheduled_mwh", "fcp_mwh", "ramp_mwh", "unintended_mwh"), 3),
     **PRICE_COLUMNS,
     "amount_eur": 2,
+    **LINK_COLUMNS,
 }
 
 
@@ -32,7 +36,8 @@ class Quarter:
 
     def written(self) -> dict[str, object]:
         figures = {name: amounts.fixed(value, ACCOUNT_COLUMNS[name]) for name, value in self.values.items()}
-        return {"start": quarters.iso(self.start), **figures, "system_split": int(self.is_split)}
+        on_links = {name: figures.pop(name) for name in LINK_COLUMNS}
+        return {"start": quarters.iso(self.start), **figures, "system_split": int(self.is_split), **on_links}
 
 
 def _quarters(day: SettledDay, columns: dict[str, int], series: list[amounts.Ints]) -> list[Quarter]:
@@ -46,26 +51,43 @@ def prices(day: SettledDay) -> list[Quarter]:
     return _quarters(day, PRICE_COLUMNS, [day.deviation_uhz, day.reference, day.component, day.price])
 
 
+def links(own: AreaAccount) -> QuerySet[LinkAccount]:
+    at_an_end = Q(from_area=own.area) | Q(to_area=own.area)
+    return LinkAccount.objects.filter(at_an_end, run=own.run_id, day=own.day).order_by("link")
+
+
+def link_totals(days: QuerySet[LinkAccount]) -> QuerySet[Any]:
+    """Each link's energy and amount over some days, as its `from_area` has them."""
+    by_link = days.values("link", "from_area", "to_area").order_by("link")
+    return by_link.annotate(kwh=Sum("unintended_kwh"), cents=Sum("amount_cents"))
+
+
 def account(own: AreaAccount) -> list[Quarter]:
     day = SettledDay.objects.get(run=own.run_id, day=own.day)
     found = energy.energies(own.k_kw_per_hz, day.deviation_uhz, own.schedule_w, own.measured_wh)
-    measured = own.measured_wh * energy.TICKS_PER_WH
+    measured, exempt = own.measured_wh * energy.TICKS_PER_WH, np.zeros_like(own.measured_wh)
+    for link in links(own):
+        exempt += link.sign(own.area) * energy.on_link(link.schedule_w, link.measured_wh)
+    exemption = energy.exemption(exempt, day.reference, day.price)
     series = [
         *map(energy.kwh, (measured, found.scheduled, found.containment, found.ramping, found.unintended)),
         *(day.deviation_uhz, day.reference, day.component, day.price),
-        energy.cents(energy.worth(found.priced, day.price)),
+        energy.cents(energy.worth(found.priced, day.price) + exemption),
+        energy.kwh(exempt),
+        energy.cents(exemption),
     ]
     return _quarters(day, ACCOUNT_COLUMNS, series)
 
 
 def sources(own: AreaAccount, actor: Actor) -> QuerySet[Message]:
-    """The files that the area's exchanges of that day came in."""
-    rows = Exchange.objects.as_of(own.run.revision).filter(
-        area=own.area,
-        start__gte=quarters.midnight(own.day) - quarters.QUARTER,
-        start__lte=quarters.midnight(own.day + calendar.DAY),
+    """The files that the exchanges of the area and its links came in, for that day."""
+    edges = quarters.midnight(own.day) - quarters.QUARTER, quarters.midnight(own.day + calendar.DAY)
+    of_area = Exchange.objects.as_of(own.run.revision).filter(start__range=edges, area=own.area)
+    of_links = LinkExchange.objects.as_of(own.run.revision).filter(
+        start__range=edges, link__in=links(own).values("link")
     )
-    return Message.objects.visible_to(actor).filter(revision__in=rows.values("added")).order_by("id")
+    read = Q(revision__in=of_area.values("added")) | Q(revision__in=of_links.values("added"))
+    return Message.objects.visible_to(actor).filter(read).order_by("id")
 
 
 def readiness(first: date, end: date, actor: Actor) -> dict[date, list[Finding]]:

@@ -1,14 +1,13 @@
 """Settles days, for the daily and the monthly job alike."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
 from apps.core.rules import amounts, quarters, sheets
 from apps.core.rules.errors import PortalError
-from apps.fskar.models import AreaAccount, SettledDay
+from apps.fskar.models import AreaAccount, LinkAccount, SettledDay
+from apps.fskar.rules import checks, energy
 from apps.fskar.rules import day as rules
-from apps.fskar.rules import energy
 from apps.fskar.services.inputs import Inputs
 from apps.runs.models import Run
 from apps.runs.rules import Flagged
@@ -27,6 +26,7 @@ class Settlement:
     inputs: Inputs
     days: list[SettledDay] = field(default_factory=list)
     accounts: list[AreaAccount] = field(default_factory=list)
+    links: list[LinkAccount] = field(default_factory=list)
     flags: list[Flagged] = field(default_factory=list)
 
     def by_tso(self) -> dict[str, list[AreaAccount]]:
@@ -88,26 +88,57 @@ def _add(settlement: Settlement, run: Run, day: rules.Day, settled: rules.Settle
         )
         for row, area in enumerate(day.areas)
     ]
+    settlement.links += [
+        LinkAccount(
+            run_id=run.id,
+            audience=sorted({day.areas[day.rows[end]].tso for end in (link.from_area, link.to_area)} - {""}),
+            day=day.day,
+            link=link.name,
+            from_area=link.from_area,
+            to_area=link.to_area,
+            schedule_w=link.schedule_w,
+            measured_wh=link.measured_wh,
+            unintended_kwh=int(energy.kwh(link.unintended.sum())),
+            amount_cents=int(energy.cents(exact)),
+        )
+        for link, exact in zip(day.links, settled.exemptions, strict=True)
+    ]
     settlement.flags += [
-        Flagged(each.subject, each.kind, each.detail, everyone) for each in rules.remarks(day, settled)
+        Flagged(each.subject, each.kind, each.detail, everyone) for each in checks.remarks(day, settled)
     ]
 
 
-def figures(accounts: Iterable[AreaAccount]) -> list[str]:
-    """The sums of the days as they were stated, in the order of FIGURES."""
-    own = list(accounts)
-    return [amounts.fixed(sum(getattr(each, name) for each in own), at) for name, at in FIGURES.values()]
+def sums(accounts: list[AreaAccount]) -> list[int]:
+    """Of the days as they were stated, in the order of FIGURES."""
+    return [sum(getattr(each, name) for each in accounts) for name, _ in FIGURES.values()]
+
+
+def figures(accounts: list[AreaAccount]) -> list[str]:
+    return [amounts.fixed(total, at) for total, (_, at) in zip(sums(accounts), FIGURES.values(), strict=True)]
 
 
 def statement_file(accounts: list[AreaAccount]) -> bytes:
     areas = sorted({each.area for each in accounts})
-    rows = ([area, *figures(each for each in accounts if each.area == area)] for area in areas)
+    rows = ([area, *figures([each for each in accounts if each.area == area])] for area in areas)
     return sheets.as_csv(["area", *FIGURES], rows)
 
 
 def days_file(accounts: list[AreaAccount]) -> bytes:
     rows = ([each.day, each.area, *figures([each])] for each in accounts)
     return sheets.as_csv(["day", "area", *FIGURES], rows)
+
+
+def links_file(links: list[LinkAccount]) -> bytes:
+    """The energy and the amount are those of `from_area`."""
+    header = ["day", "link", "from_area", "to_area", "unintended_mwh", "amount_eur"]
+    rows = (
+        [
+            *(each.day, each.link, each.from_area, each.to_area),
+            *(amounts.fixed(each.unintended_kwh, 3), amounts.eur(each.amount_cents)),
+        ]
+        for each in links
+    )
+    return sheets.as_csv(header, rows)
 
 
 def prices_file(days: list[SettledDay]) -> bytes:

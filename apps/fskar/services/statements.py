@@ -1,12 +1,18 @@
 """A TSO's month: the sum of its days as stated, against what it was told before."""
 
 from datetime import date, datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import translation
+from django.utils.translation import gettext as _
 
 from apps.core.rules import amounts, calendar, pdf
-from apps.core.services import notices
+from apps.core.services import language, notices
+from apps.core.templatetags import portal
 from apps.exchange.services import archive, outbox
-from apps.fskar.models import STAFF, AreaAccount, TsoStatement
-from apps.fskar.services import settling
+from apps.fskar.models import STAFF, AreaAccount, LinkAccount, TsoStatement
+from apps.fskar.services import explaining, settling
 from apps.runs.models import Run
 from apps.runs.rules import Flagged
 
@@ -60,28 +66,59 @@ def corrections(run: Run, settlement: settling.Settlement) -> list[Flagged]:
     ]
 
 
+def links(statement: TsoStatement) -> QuerySet[Any]:
+    days = LinkAccount.objects.filter(run=statement.run_id, audience__contains=[statement.tso])
+    return explaining.link_totals(days)
+
+
+def _shown(accounts: list[AreaAccount]) -> list[str]:
+    *energies, cents = settling.sums(accounts)
+    return [*map(portal.kwh, energies), portal.eur(cents)]
+
+
 def document(statement: TsoStatement) -> bytes:
-    accounts = list(
-        AreaAccount.objects.filter(run=statement.run_id, tso=statement.tso).order_by("day", "area")
-    )
-    paper = pdf.Document(
-        "FSkar statement", subtitle=f"{statement.tso}, {calendar.month_name(statement.month)}"
-    )
-    facts = [
-        ("Run", str(statement.run_id)),
-        ("The month's amount", f"{amounts.eur(statement.amount_cents)} EUR"),
-    ]
+    """In the active language."""
+    tso, due = statement.tso, statement.due_cents
+    accounts = list(AreaAccount.objects.filter(run=statement.run_id, tso=tso).order_by("day", "area"))
+    month = language.say(calendar.month_name(statement.month))
+    paper = pdf.Document(_("FSkar statement"), subtitle=f"{tso}, {month}")
+    figures = [(_("The month's amount"), statement.amount_cents)]
     if statement.earlier_cents is not None:
-        facts.append(("Stated before", f"{amounts.eur(statement.earlier_cents)} EUR"))
-    direction = "To be paid by" if statement.due_cents < 0 else "To be paid to"
-    paper.facts([*facts, (f"{direction} {statement.tso}", f"{amounts.eur(abs(statement.due_cents))} EUR")])
-    paper.table(
-        ["Day", "Area", "Containment, MWh", "Ramping, MWh", "Unintended, MWh", "EUR"],
-        [[each.day, each.area, *settling.figures([each])] for each in accounts],
-        figures=range(2, 6),
-        total=["Total", "", *settling.figures(accounts)],
+        figures.append((_("Stated before"), statement.earlier_cents))
+    direction = _("To be paid by %(tso)s") if due < 0 else _("To be paid to %(tso)s")
+    figures.append((direction % {"tso": tso}, abs(due)))
+    paper.facts(
+        [(_("Run"), statement.run_id), *((label, f"{portal.eur(cents)} EUR") for label, cents in figures)]
     )
-    paper.paragraph("Exports are positive. Ramping is settled at zero (FSkar 8(1)).", small=True)
+    paper.table(
+        [_("Day"), _("Area"), _("Containment, MWh"), _("Ramping, MWh"), _("Unintended, MWh"), "EUR"],
+        [[each.day, each.area, *_shown([each])] for each in accounts],
+        figures=range(2, 6),
+        total=[_("Total"), "", *_shown(accounts)],
+    )
+    paper.paragraph(_("Exports are positive. Ramping is settled at zero (FSkar 8(1))."), small=True)
+    if exempt := links(statement):
+        paper.heading(_("Exempt HVDC links"))
+        paper.paragraph(
+            _(
+                "Their unintended energy is settled without the frequency component. The difference is "
+                "already in the first area's amount and, with the other sign, in the second's."
+            )
+        )
+        paper.table(
+            [_("Link"), _("From area"), _("To area"), _("Unintended, MWh"), _("Difference, EUR")],
+            [
+                [
+                    row["link"],
+                    row["from_area"],
+                    row["to_area"],
+                    portal.kwh(row["kwh"]),
+                    portal.eur(row["cents"]),
+                ]
+                for row in exempt
+            ],
+            figures=(3, 4),
+        )
     return paper.render()
 
 
@@ -92,7 +129,8 @@ def send(run: Run, at: datetime) -> None:
         for each in run.outputs.filter(name__startswith="fskar_").select_related("blob")
     ]
     for statement in TsoStatement.objects.filter(run=run):
-        files.append((f"{statement.file_stem}.pdf", document(statement), statement.tso))
+        with translation.override(language.of_party(statement.tso)):
+            files.append((f"{statement.file_stem}.pdf", document(statement), statement.tso))
         notices.notify(
             [statement.tso],
             f"Your FSkar statement for {calendar.month_name(run.period)} is published",

@@ -1,5 +1,6 @@
 """A month at a glance, an amount explained, and the public page of prices."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -87,13 +88,20 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
     if extension := request.GET.get("export"):
         written = [row.written() for row in rows]
         cells = [list(row.values()) for row in written]
-        return downloads.sheet(f"fskar_{own.area}_{own.day:%Y%m%d}", extension, list(written[0]), cells)
+        area = re.sub(r"[^\w.-]+", "-", own.area).strip("-")
+        return downloads.sheet(f"fskar_{area}_{own.day:%Y%m%d}", extension, list(written[0]), cells)
     versions = AreaAccount.objects.visible_to(actor).filter(area=own.area, day=own.day).select_related("run")
-    places = explaining.ACCOUNT_COLUMNS
+    links = explaining.link_totals(explaining.links(own))
+    places = {
+        name: decimals
+        for name, decimals in explaining.ACCOUNT_COLUMNS.items()
+        if links or name not in explaining.LINK_COLUMNS
+    }
     context = {
         "account": own,
         "k": shown(own.k_kw_per_hz, 3, 0),
-        "rows": [(row, [shown(value, places[name]) for name, value in row.values.items()]) for row in rows],
+        "rows": [(row, [shown(row.values[name], places[name]) for name in places]) for row in rows],
+        "links": links,
         "energy": _chart(rows, "MWh", "step", fcp_mwh=_("Containment"), unintended_mwh=_("Unintended")),
         "amounts": _chart(rows, "EUR", "bars", amount_eur=_("Amount")),
         "versions": versions.order_by("-run"),
@@ -114,6 +122,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
         "statement": own,
         "accounts": AreaAccount.objects.filter(run=own.run_id, tso=own.tso).order_by("day", "area"),
         "flags": Flag.objects.filter(run=own.run_id, audience__contains=[own.tso]),
+        "links": statements.links(own),
         "later": later.first(),
     }
     return render(request, "fskar/statement.html", context)

@@ -1,4 +1,4 @@
-"""Lays out each quarter-hour's price against its frequency, for an SVG of 960 by 340."""
+"""Lays out each quarter-hour's price against its frequency in percent, so that it fits any width."""
 
 import math
 from collections.abc import Callable
@@ -6,18 +6,18 @@ from typing import Any
 
 from apps.fskar.services.explaining import Quarter
 
-LEFT, RIGHT, TOP, BOTTOM = 60, 940, 15, 295
+MOST_STEPS = 6
 
 
-def _axis(values: list[float], start: int, end: int) -> tuple[Callable[[float], int], list[tuple[int, int]]]:
+def _axis(values: list[float], start: int, end: int) -> tuple[Callable[[float], str], list[tuple[str, int]]]:
     """A scale that holds zero and every value, and its round ticks."""
     low, high = min(0, *values), max(1, *values)
     steps = (digit * 10**power for power in range(9) for digit in (1, 2, 5))
-    step = next(each for each in steps if (high - low) / each <= 8)
+    step = next(each for each in steps if (high - low) / each <= MOST_STEPS)
     low, high = math.floor(low / step) * step, math.ceil(high / step) * step
 
-    def place(value: float) -> int:
-        return round(start + (value - low) / (high - low) * (end - start))
+    def place(value: float) -> str:
+        return f"{start + (value - low) / (high - low) * (end - start):.1f}%"
 
     return place, [(place(tick), tick) for tick in range(low, high + 1, step)]
 
@@ -27,8 +27,8 @@ def plot(rows: list[Quarter]) -> dict[str, Any]:
     price, reference = (
         [row.values[name] / 100 for row in rows] for name in ("eur_per_mwh", "reference_eur_mwh")
     )
-    across, x_ticks = _axis(mhz, LEFT, RIGHT)
-    up, y_ticks = _axis(price + reference, BOTTOM, TOP)
+    across, x_ticks = _axis(mhz, 0, 100)
+    up, y_ticks = _axis(price + reference, 100, 0)
     dots = [
         {"x": across(x), "y": up(y), "from": up(base), "row": row}
         for x, y, base, row in zip(mhz, price, reference, rows, strict=True)
