@@ -7,7 +7,8 @@ import pytest
 from django.core.management import call_command
 
 from apps.runs.services import running
-from tests.flowbased.support import figures, flags, rows, run, text
+from tests.flowbased.grids import needs_powsybl
+from tests.flowbased.support import attempt, figures, flags, rows, run, text
 
 
 def assert_reproduced(done, folder, tolerance):
@@ -59,6 +60,7 @@ def test_rte_file_loads_as_it_is_given_its_date(shared, load, refused):
         assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1
 
 
+@needs_powsybl
 def test_three_nodes_give_the_values_that_their_source_expects(shared, load):
     load("2018-08-29_3nodes.uct", (shared / "data/grid/3nodes.uct").read_bytes())
     load(*sorted((shared / "data/grid").glob("Glsk*.xml")))
@@ -76,11 +78,13 @@ def test_three_nodes_give_the_values_that_their_source_expects(shared, load):
             assert (float(row["fref_mw"]), be - de, fr - de) == pytest.approx(values, abs=1e-6)
 
 
+@needs_powsybl
 def test_a_model_may_carry_its_own_date(shared, load):
     load(shared / "data/grid/3nodes.uct")
     assert [row["start"] for row in rows(run("2014-01-16"), "hours.csv")] == ["2014-01-16T08:00:00+01:00"]
 
 
+@needs_powsybl
 def test_twelve_nodes_with_their_keys_and_a_tap(shared, load):
     load("20190108_0030_2D2_UX0.uct", (shared / "data/grid/TestCase12Nodes.uct").read_bytes())
     load(shared / "data/grid/glsk_proportional_12nodes.xml")
@@ -107,3 +111,8 @@ def test_twelve_nodes_with_their_keys_and_a_tap(shared, load):
     after = figures(run("2019-01-08"), "constraints.csv", "cnec", "fref_mw")
     assert abs(after[f"{border}/direct"] - flows[f"{border}/direct"]) > 100
     assert after["DDE2AA1 NNL3AA1 1/direct"] == flows["DDE2AA1 NNL3AA1 1/direct"]
+    load(
+        "flowbased_remedial_actions.csv",
+        f"cnec,start,kind,element,value\n{border},2019-01-08,tap,BBE2AA1 BBE3AA1 1,17",
+    )
+    assert "has the taps -16 to 16, and no tap 17" in attempt("2019-01-08").error

@@ -1,48 +1,12 @@
-"""From UCTE models. The grid is a ring of four equal stretches: BE1, BE2, FR1 and DE1."""
+"""From UCTE models to domains, through the door and a run."""
 
 import pytest
 
-from apps.flowbased.rules import grid, gsk_documents
 from apps.runs.services import running
+from tests.flowbased.grids import BE, FR, INNER, NODES, model, name, needs_powsybl, small
 from tests.flowbased.support import DAY, PARTIES, at, attempt, flags, rows, run, table
 
-NODES = {
-    "BE": [("BBE1AA1", 0, 900), ("BBE2AA1", 100, 0)],
-    "FR": [("FFR1AA1", 500, 100)],
-    "DE": [("DDE1AA1", 500, 100)],
-}
-TIES = {
-    "XBE_FR11": ("BBE2AA1", "FFR1AA1"),
-    "XFR_DE11": ("FFR1AA1", "DDE1AA1"),
-    "XDE_BE11": ("DDE1AA1", "BBE1AA1"),
-}
-INNER = "BBE1AA1 BBE2AA1 1"
-
-
-def model(*zones, opened=""):
-    lines, own = ["##C 2007.05.01", "##N"], {node for zone in zones for node, _, _ in NODES[zone]}
-    for zone in zones:
-        lines.append(f"##Z{zone}")
-        lines += [
-            f"{node:8} {'':12} 0 2 400.00 {load:7.1f} 0.00000 {-made:7.1f} 0.00000 9000.00 "
-            "-9000.0 9000.00 -9000.0"
-            for node, load, made in NODES[zone]
-        ]
-    halves = [(node, x, 5) for x, ends in TIES.items() for node in ends if node in own]
-    lines += [
-        "##ZXX",
-        *(f"{x} {'':12} 0 0        0.00000 0.00000 0.00000 0.00000" for x in sorted({h[1] for h in halves})),
-    ]
-    branches = halves + [("BBE1AA1", "BBE2AA1", 10)] * ("BE" in zones)
-    lines += [
-        "##L",
-        *(f"{a:8} {b:8} 1 {8 * (b == opened)} 0.0000 {x:6.3f} 0.000000   2000" for a, b, x in branches),
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def name(zone, hour=0):
-    return f"20240506_{hour:02}30_2D1_{zone}0.uct"
+pytestmark = needs_powsybl
 
 
 def values(done, cnec, hour=0):
@@ -116,21 +80,28 @@ def test_contingencies_and_remedial_actions(watch, load):
     )
 
 
-@pytest.mark.parametrize(
-    ("keys", "ptdf"),
-    [
-        (["factor,BBE1AA1,1,", "factor,BBE2AA1,3,"], -0.3125),
-        (["load,,,"], -0.5),
-        (["generation,,,80", "load,,,20"], 0.1),
-    ],
-)
-def test_shift_keys(watch, load, keys, ptdf):
+def test_shift_keys(watch, load):
     watch(("L", INNER, ""))
-    load(
-        "flowbased_shift_keys.csv",
-        table("hub,start,basis,node,factor,share", *(f"BE,{DAY},{key}" for key in keys)),
-    )
-    assert values(run(), "L") == (375, ptdf)
+    hourly = [
+        ["factor,BBE1AA1,1,", "factor,BBE2AA1,3,"],
+        ["load,,,"],
+        ["generation,,,80", "load,,,20"],
+        ["generation,,,40", "load,,,10"],
+    ]
+    keys = [f"BE,{at(hour)},{key}" for hour, own in enumerate(hourly) for key in own]
+    load("flowbased_shift_keys.csv", table("hub,start,basis,node,factor,share", *keys))
+    for hour in (1, 2, 3):
+        load(name("UX", hour), model(*NODES))
+    done = run()
+    assert [values(done, "L", hour) for hour in range(4)] == [
+        (375, -0.3125),
+        (375, -0.5),
+        (375, 0.1),
+        (375, 0.1),
+    ]
+    assert flags(done, "shift_keys") == {
+        at(3): "The shares of the shift keys of BE add up to 50.0%, and are scaled to 100%."
+    }
 
 
 def test_the_model_is_moved_to_the_reference_programme(watch, load):
@@ -161,49 +132,39 @@ def test_a_tso_cannot_replace_anothers_model(merged, load):
     assert "come from two TSOs" in attempt().error
 
 
-def test_files_that_cannot_be_used_are_refused(refused, monkeypatch):
+def test_files_that_cannot_be_used_are_refused(refused):
     assert "doesn't say when" in refused("grid.uct", model("BE"))[0].message
     assert "no nodes" in refused(name("BE"), "Dear colleague")[0].message
+    assert refused(name("BE"), model("BE").replace("BBE2AA1", "BBE2AAA"))[0].line == 5
     assert "can't be read" in refused(name("BE"), model("BE").replace("400.00", "x00.00"))[0].message
-    monkeypatch.setattr(grid, "is_installed", lambda: False)
-    assert "pip install '.[grid]'" in refused(name("BE"), model("BE"))[0].message
 
 
-def gsk(*factors):
-    nodes = "".join(
-        f'<ManualNodes><NodeName v="{node} "/><Factor v="{factor}"/></ManualNodes>'
-        for node, factor in factors
-    )
-    return f"""<GSKDocument><GSKSeries><BusinessType v="Z02" share="100"/><Area v="10YBE----------2"/>
-    <ManualGSK_Block><TimeInterval v="2024-05-05T22:00Z/2024-05-06T22:00Z"/>{nodes}</ManualGSK_Block>
-    </GSKSeries></GSKDocument>"""
-
-
-def test_a_document_of_keys_replaces_the_earlier_one_whole(load, refused, exported):
-    load("keys.xml", gsk(("BBE1AA1", 0.25), ("BBE2AA1", 0.75)))
-    load("keys.xml", gsk(("BBE2AA1", 1)))
-    assert exported("flowbased_shift_keys").splitlines()[1:] == [
-        f"BE,{at(0)},{at(0, '2024-05-07')},factor,BBE2AA1,1,100,"
+def test_what_a_model_trades_is_not_left_in_the_flow_at_zero_exchanges(load):
+    """Two hubs with one line between them. Whatever the model, that line carries nothing without trade."""
+    line, cable = [(BE, FR)], [(BE, FR), (BE, "XDC_BE11")]
+    models = [
+        small({BE: (100, 500), FR: (800, 100), "XDC_BE11": (0, 300)}, cable),
+        small({BE: (100, 900), FR: (300, 100), "XDC_BE11": (200, 0)}, cable),
+        small({BE: (-100, 500), FR: (300, 100)}, line),
+        small({BE: (0, 500), FR: (0, 100)}, line),
     ]
-    (problem,) = refused("keys.xml", gsk(("BBE2AA1", "much")))
-    assert (problem.line, problem.field) == (2, "Factor")
+    for hour, text in enumerate(models):
+        load(name("UX", hour), text)
+    done = run()
+    found = rows(done, "constraints.csv", cnec=f"{BE} {FR} 1/direct")
+    assert [(float(row["fref_mw"]), float(row["f0_mw"])) for row in found] == [(700, 0), (500, 0), (500, 0)]
+    assert set(flags(done, "model_imbalance")) == {at(1), at(2)}
+    assert flags(done, "no_domain") == {
+        at(3): "The grid model is out of balance by 600.0 MW, and has no load."
+    }
 
 
-def test_a_point_of_keys_holds_until_the_next():
-    point = """<Point><position>{}</position><SKBlock_TimeSeries>
-    <businessType>B43</businessType>
-    <mktPSRType.psrType>A04</mktPSRType.psrType><RegisteredResource><mRID>FFR1AA1 _generator</mRID>
-    <sK_ResourceCapacity.defaultCapacity>2</sK_ResourceCapacity.defaultCapacity></RegisteredResource>
-    </SKBlock_TimeSeries></Point>"""
-    document = f"""<GLSK_MarketDocument><TimeSeries>
-    <subject_Domain.mRID>10YFR-RTE------C</subject_Domain.mRID>
-    <curveType>A03</curveType><Period>
-    <timeInterval><start>2024-05-06T00:00Z</start><end>2024-05-06T09:00Z</end>
-    </timeInterval><resolution>PT60M</resolution>
-    {point.format(1)}{point.format(4)}</Period></TimeSeries>
-    </GLSK_MarketDocument>"""
-    found = [
-        (row.hub, row.start.hour, row.end.hour, row.node, row.factor)
-        for row in gsk_documents.read(document.encode())
-    ]
-    assert found == [("FR", 0, 3, "FFR1AA1", 2 * 10**9), ("FR", 3, 9, "FFR1AA1", 2 * 10**9)]
+def test_a_key_moves_a_unit_that_stands_still_and_leaves_out_one_that_is_off_the_grid(load):
+    nodes = {BE: (100, 400), "BBE2AA1": (0, 0), "BBE3AA1": (0, 0), FR: (400, 100)}
+    load(name("UX"), small(nodes, [(BE, FR), (BE, "BBE2AA1"), ("BBE2AA1", FR)]))
+    keys = [f"BE,{DAY},factor,{node},1" for node in ("BBE2AA1", "BBE3AA1")]
+    load("flowbased_shift_keys.csv", table("hub,start,basis,node,factor", *keys))
+    done = run()
+    (row,) = rows(done, "constraints.csv", cnec=f"{BE} {FR} 1/direct")
+    assert float(row["ptdf_BE"]) - float(row["ptdf_FR"]) == pytest.approx(1 / 3)
+    assert "off the grid: BBE3AA1" in flags(done, "shift_keys")[at(0)]

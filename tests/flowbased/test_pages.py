@@ -10,11 +10,11 @@ from playwright.sync_api import expect
 
 from apps.flowbased import demo
 from apps.flowbased.models import AuctionResult, HourResult, OrderResult
-from apps.flowbased.rules import grid
+from apps.flowbased.rules import powsybl
 from apps.transparency import declare
 from apps.transparency.services import publishing
+from tests.flowbased.grids import model, name, needs_powsybl
 from tests.flowbased.support import DAY, NOW, PARTIES, at, borders, domains, merit_order, orders, run, table
-from tests.flowbased.test_grid import model, name
 from tests.support.browser import sign_in
 
 OURS = [each for each in declare.DECLARED.values() if each.topic == declare.Topic.FLOWBASED]
@@ -62,6 +62,7 @@ def test_the_markets_results_are_published(coupled, client):
     ]
 
 
+@needs_powsybl
 def test_the_grid_model_is_published_two_days_after(load, client):
     load(name("UX"), model("BE", "FR", "DE"))
     run(publish=True)
@@ -130,7 +131,7 @@ def test_a_domain_that_is_one_point_is_drawn(load, client, hubs):
 
 
 def test_the_demo_couples_a_day_without_the_extra(db, monkeypatch, client):
-    monkeypatch.setattr(grid, "is_installed", lambda: False)
+    monkeypatch.setattr(powsybl, "is_installed", lambda: False)
     demo.build(NOW, lambda step: None)
     publish()
     assert HourResult.objects.filter(welfare_cents__isnull=False, faults=[]).count() == 24

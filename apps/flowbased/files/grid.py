@@ -71,6 +71,7 @@ class ShiftKeys(TableKind):
         if not markup.root_name(data[:10_000]):
             return super().take(data, receipt)
         rows = pd.DataFrame(map(asdict, gsk_documents.read(data))).astype({"factor": "Int64"})
+        del rows["of_load"]
         receipt.subject = self.name
         return str(storing.store_key_document(rows.assign(tso=receipt.by.party_id, withdrawn=False), receipt))
 

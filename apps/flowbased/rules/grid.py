@@ -1,64 +1,20 @@
 """Zonal PTDFs and reference flows of a grid model, from pypowsybl's DC sensitivity analysis."""
 
-import importlib
-import importlib.util
-import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from apps.core.rules.errors import PortalError
 from apps.core.rules.words import listed
-from apps.flowbased.rules import ucte
+from apps.flowbased.rules import powsybl, ucte
 from apps.flowbased.rules.domains import Unusable
 from apps.flowbased.rules.shift_keys import Injection
 from apps.flowbased.rules.solver import Floats
 
-NOT_INSTALLED = (
-    "Grid models need pypowsybl. Install it with `pip install '.[grid]'` or `make install-grid` "
-    "in the portal's "
-    "folder, or load the table flowbased_flows or flowbased_domains instead."
-)
 ACTIONS = ("tap", "open", "close", "redispatch")
 OUTAGES = ("branch", "generator", "load", "busbar")
-
-
-def is_installed() -> bool:
-    return importlib.util.find_spec("pypowsybl") is not None
-
-
-def library() -> Any:
-    """Imported on first use: it is optional, takes seconds, and must not be loaded before a worker forks."""
-    if not is_installed():
-        raise PortalError(NOT_INSTALLED)
-    logging.getLogger("powsybl").setLevel(logging.CRITICAL)  # what matters reaches us as an exception
-    return importlib.import_module("pypowsybl")
-
-
-def _read(name: str, text: str, number: int = 0) -> Any:
-    try:
-        return library().network.load_from_string(f"model{number}.uct", text)  # a merge needs distinct names
-    except library().PyPowsyblError as error:
-        raise Unusable(f"The grid model {name} can't be read: {error}") from None
-
-
-def _dc_parameters() -> Any:
-    loadflow = library().loadflow
-    return loadflow.Parameters(balance_type=loadflow.BalanceType.PROPORTIONAL_TO_LOAD)
-
-
-def check(name: str, text: str) -> None:
-    """A model must be readable, and its load flow must converge (Flow-Based 4.2.1)."""
-    network = _read(name, text)
-    try:
-        results = library().loadflow.run_dc(network, library().loadflow.Parameters(distributed_slack=False))
-    except library().PyPowsyblError as error:
-        raise Unusable(f"The load flow of {name} fails: {error}") from None
-    if results and results[0].status.name == "FAILED":
-        raise Unusable(f"The load flow of {name} fails: {results[0].status_text}")
 
 
 @dataclass(frozen=True)
@@ -88,8 +44,8 @@ class Grid:
     """One model, or several that are merged at their boundary nodes (Flow-Based 4.2.1)."""
 
     def __init__(self, models: Sequence[tuple[str, str]]) -> None:
-        self._library, self.warnings = library(), list[str]()
-        self.network, *others = (_read(*model, number) for number, model in enumerate(models))
+        self._library, self.warnings = powsybl.library(), list[str]()
+        self.network, *others = (powsybl.read(*model, number) for number, model in enumerate(models))
         try:
             if others:
                 self.network.merge(others)
@@ -97,10 +53,11 @@ class Grid:
             raise Unusable(
                 f"The grid models {listed(name for name, _ in models)} can't be merged: {error}"
             ) from None
-        self._index()
+        self._index_nodes()
+        self._index_branches()
         self._check_boundaries()
 
-    def _index(self) -> None:
+    def _index_nodes(self) -> None:
         network = self.network
         countries = network.get_substations()["country"]
         self._zone = network.get_voltage_levels()["substation_id"].map(countries).to_dict()
@@ -124,6 +81,32 @@ class Grid:
             for id, row in frame.iterrows()
             if row.bus_id in self._live
         ]
+        nodes = network.get_bus_breaker_view_buses()
+        self._node_zone = {
+            ucte.element(node): self._zone[level] for node, level in nodes["voltage_level_id"].items()
+        }
+        live = nodes[nodes["bus_id"].isin(self._live)]
+        self.dead_nodes = self._node_zone.keys() - set(map(ucte.element, live.index))
+        self.idle = self._equip(live)
+
+    def _equip(self, nodes: pd.DataFrame) -> list[Injection]:
+        """UCTE can't tell a unit that stands still from none. A key or a redispatch may still move it."""
+        busy = {each.node for each in self.injections}
+        bare = nodes[[ucte.element(node) not in busy for node in nodes.index]]
+        units = pd.DataFrame(
+            {"voltage_level_id": list(bare["voltage_level_id"]), "bus_id": list(bare.index)},
+            index=[f"{node}_idle" for node in bare.index],
+        )
+        if len(units):
+            still = {"target_p": 0.0, "target_q": 0.0, "voltage_regulator_on": False}
+            self.network.create_generators(units.assign(min_p=-1e5, max_p=1e5, **still))
+        return [
+            Injection(str(id), ucte.element(row.bus_id), self._zone[row.voltage_level_id], True, 0.0)
+            for id, row in units.iterrows()
+        ]
+
+    def _index_branches(self) -> None:
+        network = self.network
         self._boundaries = network.get_boundary_lines(all_attributes=True)
         branches = network.get_branches(all_attributes=True)
         branches = branches[branches["type"] != "TIE_LINE"]
@@ -132,9 +115,10 @@ class Grid:
         )
         self._switches = set(network.get_switches().index)
         self._tie_line = {id: tie for id, tie in self._boundaries["tie_line_id"].items() if tie}
-        self._node_zone = {
-            ucte.element(node): self._zone[level]
-            for node, level in network.get_bus_breaker_view_buses()["voltage_level_id"].items()
+        self._named = {
+            name: (id, first)
+            for id in [*self._first_node, *sorted(self._switches)]
+            for name, first in ucte.names(id).items()
         }
 
     def _check_boundaries(self) -> None:
@@ -149,10 +133,19 @@ class Grid:
         found = {zone: [0.0, 0.0, 0.0] for zone in self.zones}
         for each in self.injections:
             found[each.zone][not each.is_generator] += each.mw
-        for row in self._boundaries.itertuples():
+        produced = self.network.get_boundary_lines_generation()["target_p"].fillna(0)
+        for id, row in self._boundaries.iterrows():
             if not row.paired and row.bus_id in self._live:
-                found[self._zone[row.voltage_level_id]][2] += row.p0
+                found[self._zone[row.voltage_level_id]][2] += row.p0 - produced.get(id, 0.0)
         return {zone: (generation, load, sent) for zone, (generation, load, sent) in found.items()}
+
+    def slack_weights(self) -> dict[str, float]:
+        """How much of an imbalance each zone takes up. A negative load counts by its size."""
+        found = dict.fromkeys(self.zones, 0.0)
+        for each in self.injections:
+            if not each.is_generator:
+                found[each.zone] += abs(each.mw)
+        return found
 
     def ratings(self) -> dict[str, tuple[float, float]]:
         """The permanent limit in A and the voltage in kV of each branch that has one."""
@@ -174,16 +167,17 @@ class Grid:
     def location(self, branch: str) -> str:
         """The zone of a branch, or the border that it crosses (9.3.3)."""
         id = self._branch(branch)
-        nodes = self._tie_line.get(id, id).split()
+        nodes = [node for half in self._halves(id) for node in ucte.ends(half)]
         return "-".join(sorted({self._node_zone[node] for node in nodes if node in self._node_zone}))
 
     def _branch(self, name: str) -> str:
-        """A branch may be named from either end."""
-        words = name.split()
-        for candidate in (name, " ".join([*words[1::-1], *words[2:]])):
-            if (id := ucte.padded(candidate)) in self._first_node or id in self._switches:
-                return id
-        raise Unusable(f"The grid model has no branch {name}.")
+        if name not in self._named:
+            raise Unusable(f"The grid model has no branch {name}.")
+        return self._named[name][0]
+
+    def _halves(self, id: str) -> list[str]:
+        """Both halves of a tie line, or else the branch alone."""
+        return self._tie_line.get(id, id).split(" + ")
 
     def _outage(self, kind: str, element: str) -> list[str]:
         if kind == "branch":
@@ -196,16 +190,16 @@ class Grid:
                 if kind in ("busbar", "generator" if each.is_generator else "load")
             ]
         if kind == "busbar":
-            found += [id for id in [*self._first_node, *sorted(self._switches)] if element in id.split()[:2]]
+            found += [id for id in [*self._first_node, *sorted(self._switches)] if element in ucte.ends(id)]
         if not found:
             raise Unusable(f"The grid model has no {kind} at {element}.")
         return [self._tie_line.get(id, id) for id in found]
 
     def _apply(self, action: Action) -> None:
         if action.kind == "redispatch":
-            at_node = [each for each in self.injections if each.node == action.element]
+            at_node = [each for each in (*self.injections, *self.idle) if each.node == action.element]
             if not at_node:
-                raise Unusable(f"The grid model has no generation or load at {action.element} to redispatch.")
+                raise Unusable(f"The grid model has no connected node {action.element} to redispatch.")
             unit = max(at_node, key=lambda each: each.is_generator)
             if unit.is_generator:
                 now = self.network.get_generators().loc[unit.id, "target_p"]
@@ -217,14 +211,23 @@ class Grid:
             return
         id, closed = self._branch(action.element), action.kind == "close"
         if action.kind == "tap":
-            self.network.update_phase_tap_changers(id=id, tap=round(action.value))
+            self._set_tap(id, round(action.value))
         elif id in self._switches:
             self.network.update_switches(id=id, open=not closed)
         elif id in self._boundaries.index:
-            for half in self._tie_line.get(id, id).split(" + "):
+            for half in self._halves(id):
                 self.network.update_boundary_lines(id=half, connected=closed)
         else:
             self.network.update_branches(id=id, connected1=closed, connected2=closed)
+
+    def _set_tap(self, id: str, tap: int) -> None:
+        changers = self.network.get_phase_tap_changers()
+        if id not in changers.index:
+            raise Unusable(f"{ucte.element(id)} is not a phase shifter, so it has no tap to change.")
+        low, high = changers.loc[id, "low_tap"], changers.loc[id, "high_tap"]
+        if not low <= tap <= high:
+            raise Unusable(f"{ucte.element(id)} has the taps {low} to {high}, and no tap {tap}.")
+        self.network.update_phase_tap_changers(id=id, tap=tap)
 
     def flows(self, watched: Sequence[Watched], keys: Mapping[str, Mapping[str, float]]) -> dict[str, Flow]:
         """The flow and the PTDFs of each watched branch, for the hubs of `keys` in their order."""
@@ -269,14 +272,15 @@ class Grid:
                 )
             else:
                 analysis.add_precontingency_branch_flow_factor_matrix(branches, list(keys), str(number))
-        result = analysis.run(self.network, _dc_parameters())
+        result = analysis.run(self.network, powsybl.dc_parameters())
         found = {}
         for number, (outages, group) in enumerate(cases.items()):
             case = (str(number), f"outage_{number}" if outages else None)
             ptdfs, flows = result.get_sensitivity_matrix(*case), result.get_reference_matrix(*case)
             for each in group:
-                id = self._branch(each.branch)
-                sign = 1 if ucte.element(self._first_node[id]) == each.branch.split()[0] else -1
+                id, first = self._named[each.branch]
+                # Where a transformer ends at a boundary, pypowsybl puts a node of its own.
+                sign = 1 if ucte.element(self._first_node[id]).removeprefix("YNODE_") == first else -1
                 mw, ptdf = flows[id].iloc[0], ptdfs.loc[list(keys), id].to_numpy()
                 if np.isnan(mw) or not (mw or ptdf.any()):  # the branch is out, and carries nothing
                     mw, ptdf = 0.0, np.zeros(len(keys))

@@ -1,8 +1,9 @@
 """Reads shift keys from UCTE's GSKDocument and from IEC 62325-451's GLSK_MarketDocument."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -33,6 +34,7 @@ class Row:
     node: str
     factor: int | None
     share: int
+    of_load: bool = False
 
 
 def read(data: bytes) -> list[Row]:
@@ -41,10 +43,33 @@ def read(data: bytes) -> list[Row]:
         raise refusal(
             "This XML document is neither a GSKDocument nor a GLSK_MarketDocument.", markup.line(root)
         )
-    rows = list(_ucte(root) if markup.name(root) == ROOTS[0] else _cim(root))
+    rows = _merged(list(_ucte(root) if markup.name(root) == ROOTS[0] else _cim(root)))
     if not rows:
         raise refusal("The document holds no shift keys.", markup.line(root))
     return rows
+
+
+def _merged(rows: list[Row]) -> list[Row]:
+    """Factors for generation and for load become one set, since a node's load and generation shift alike."""
+    sets: dict[tuple[str, datetime, datetime], list[Row]] = defaultdict(list)
+    for row in rows:
+        if row.basis == "factor":
+            sets[row.hub, row.start, row.end].append(row)
+    found = [row for row in rows if row.basis != "factor"]
+    for own in sets.values():
+        shares = {row.of_load: row.share for row in own}
+        if len(shares) == 1:
+            found += own
+            continue
+        totals = {side: sum(row.factor or 0 for row in own if row.of_load == side) for side in shares}
+        factors = Counter[str]()
+        for row in own:
+            factors[row.node] += (row.factor or 0) * row.share * 10 // (totals[row.of_load] or 1)
+        by_node = {row.node: row for row in own}
+        found += [
+            replace(row, factor=factors[node], share=sum(shares.values())) for node, row in by_node.items()
+        ]
+    return sorted(found, key=lambda row: row.line)
 
 
 def _parsed(field: fields.Field, text: str, element: Element, name: str) -> Any:
@@ -103,7 +128,9 @@ def _ucte(root: Element) -> Iterator[Row]:
             for each in markup.children(block, "ManualNodes"):
                 node = _node(markup.value(each, "NodeName"), each)
                 factor = _parsed(FACTOR, markup.value(each, "Factor"), each, "Factor")
-                yield Row(markup.line(each) or 0, hub, start, end, "factor", node, factor, share)
+                yield Row(
+                    markup.line(each) or 0, hub, start, end, "factor", node, factor, share, basis == "load"
+                )
 
 
 def _cim(root: Element) -> Iterator[Row]:
@@ -112,8 +139,7 @@ def _cim(root: Element) -> Iterator[Row]:
         for period in markup.children(series, "Period"):
             for point, start, end in _points(period, markup.value(series, "curveType") == "A03"):
                 for block in markup.children(point, "SKBlock_TimeSeries"):
-                    for element, basis, node, factor, share in _cim_keys(block):
-                        yield Row(markup.line(element) or 0, hub, start, end, basis, node, factor, share)
+                    yield from _cim_keys(block, hub, start, end)
 
 
 def _points(period: Element, holds_until_next: bool) -> Iterator[tuple[Element, datetime, datetime]]:
@@ -139,7 +165,7 @@ def _points(period: Element, holds_until_next: bool) -> Iterator[tuple[Element, 
         yield point, start, following if holds_until_next else start + timedelta(hours=1)
 
 
-def _cim_keys(block: Element) -> Iterator[tuple[Element, str, str, int | None, int]]:
+def _cim_keys(block: Element, hub: str, start: datetime, end: datetime) -> Iterator[Row]:
     kind, units = markup.value(block, "businessType"), markup.children(block, "RegisteredResource")
     if kind not in ("B42", "B43"):
         raise refusal(
@@ -155,12 +181,13 @@ def _cim_keys(block: Element) -> Iterator[tuple[Element, str, str, int | None, i
         block,
         "quantity",
     )
+    whole = Row(markup.line(block) or 0, hub, start, end, basis, "", None, share, basis == "load")
     if not units:
-        yield block, basis, "", None, share
+        yield whole
     for unit in units:
-        node = _node(markup.value(unit, "mRID"), unit)
+        row = replace(whole, line=markup.line(unit) or 0, node=_node(markup.value(unit, "mRID"), unit))
         if kind == "B42":
-            yield unit, basis, node, None, share
+            yield row
         else:
             given = markup.value(unit, "sK_ResourceCapacity.defaultCapacity")
-            yield unit, "factor", node, _parsed(FACTOR, given, unit, "defaultCapacity"), share
+            yield replace(row, basis="factor", factor=_parsed(FACTOR, given, unit, "defaultCapacity"))

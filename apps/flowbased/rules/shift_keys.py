@@ -32,18 +32,19 @@ class Injection:
 PROPORTIONAL = (Key("generation"),)
 
 
-def weights(hub: str, keys: Sequence[Key], injections: Sequence[Injection]) -> dict[str, float]:
-    """Each injection's part of the hub's change. The parts add up to 1."""
+def weights(
+    hub: str, keys: Sequence[Key], injections: Sequence[Injection], idle: Sequence[Injection] = ()
+) -> dict[str, float]:
+    """Each injection's part of the hub's change, out of 1. An idle one counts only where a key names it."""
+    named = {key.node for key in keys}
     own: dict[str, list[Injection]] = defaultdict(list)
-    for each in injections:
+    for each in (*injections, *(each for each in idle if each.node in named)):
         if each.zone == hub:
             own[each.node].append(each)
     groups: dict[tuple[str, str], list[Key]] = defaultdict(list)
     for key in keys:
         if key.node and key.node not in own:
-            raise Unusable(
-                f"The shift keys of {hub} name {key.node}, which has no generation or load in {hub}."
-            )
+            raise Unusable(f"The shift keys of {hub} name {key.node}, which is not a node of {hub}.")
         groups[key.tso, key.basis].append(key)
     parts: dict[str, float] = defaultdict(float)
     for group in groups.values():

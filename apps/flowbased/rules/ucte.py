@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from apps.core.rules.words import quoted
 from apps.exchange.rules import text
 from apps.exchange.rules.problems import Findings, refusal
 
@@ -23,13 +24,18 @@ def resembles(head: bytes) -> bool:
 
 def read(data: bytes, findings: Findings) -> Contents:
     lines, zones, nodes, zone = [], set(), set(), None
-    for line in text.lines(data, findings):
+    for number, line in enumerate(text.lines(data, findings), 1):
         if not line.strip():
             continue
         lines.append(line.rstrip("\r\n").encode("ascii", "replace").decode())  # columns are counted in bytes
         if line.startswith("##"):
             zone = line[3:5] if line.startswith("##Z") else None
         elif zone and zone != BOUNDARY_ZONE and not line.startswith("X"):
+            if not line[6:7].isdigit():
+                raise refusal(
+                    f"{quoted(line[:8])} is not a UCTE node, whose seventh character is its voltage level.",
+                    number,
+                )
             zones.add(zone)
             nodes.add(line[:8].rstrip())
     if not nodes:
@@ -48,7 +54,12 @@ def element(name: str) -> str:
     return " ".join(name.upper().split())
 
 
-def padded(name: str) -> str:
-    """A branch as UCTE writes it: two nodes of eight characters, and its order code."""
-    parts = name.split()
-    return f"{parts[0]:8} {parts[1]:8} {parts[2]}" if len(parts) == 3 else name
+def ends(branch: str) -> tuple[str, str]:
+    """UCTE writes a branch as two nodes of eight characters, which may hold spaces, and an order code."""
+    return element(branch[:8]), element(branch[9:17])
+
+
+def names(branch: str) -> dict[str, str]:
+    """A branch may be named from either end. Gives each name its first node."""
+    first, second = ends(branch)
+    return {element(f"{second} {first} {branch[18:]}"): second, element(branch): first}

@@ -101,7 +101,7 @@ class LoadFlows:
         branches = branches or self._every_branch(hour, grid)
         actions = self._actions(hour)
         watched = [self._watched(row, actions.get(row.cnec, ())) for row in branches]
-        keys = {hub: shift_keys.weights(hub, self._keys(hour, hub), grid.injections) for hub in hubs}
+        keys = {hub: self._weights(hour, hub, grid) for hub in hubs}
         if (question := repr((watched, keys))) not in self._results:
             self._results[question] = grid.flows(watched, keys)
         own, reference = self._net_positions(hour, grid, hubs)
@@ -141,6 +141,18 @@ class LoadFlows:
             row.cnec, row.branch, tuple(self.inputs.contingencies.get(row.contingency, ())), actions
         )
 
+    def _weights(self, hour: datetime, hub: str, grid: Grid) -> dict[str, float]:
+        keys = self._keys(hour, hub)
+        if off := sorted({key.node for key in keys} & grid.dead_nodes):
+            detail = f"The shift keys of {hub} leave out what is off the grid: {listed(off)}."
+            self.inputs.flag(hour, "shift_keys", detail)
+        total = 100 * sum({(key.tso, key.basis): key.share for key in keys}.values())
+        if abs(total - 100) > 0.1:
+            detail = f"The shares of the shift keys of {hub} add up to {total:.1f}%, and are scaled to 100%."
+            self.inputs.flag(hour, "shift_keys", detail)
+        usable = [key for key in keys if key.node not in grid.dead_nodes]
+        return shift_keys.weights(hub, usable, grid.injections, grid.idle)
+
     def _keys(self, hour: datetime, hub: str) -> list[shift_keys.Key]:
         rows = [
             row
@@ -163,14 +175,18 @@ class LoadFlows:
         """The region's net positions in the model, and those of the reference programme (4.2.1)."""
         totals, reference = grid.totals(), self.inputs.reference_programme(hour, hubs)
         imbalance = sum(generation - load - sent for generation, load, sent in totals.values())
+        slack = grid.slack_weights()
         if abs(imbalance) > self.inputs.get(parameters.IMBALANCE):
+            if not any(slack.values()):
+                raise Unusable(f"The grid model is out of balance by {imbalance:.1f} MW, and has no load.")
             detail = (
                 f"The grid model is out of balance by {imbalance:.1f} MW, which its loads take up pro rata."
             )
             self.inputs.flag(hour, "model_imbalance", detail)
         generation, load, sent = np.array([totals[hub] for hub in hubs]).T
         own = generation - load - sent
-        own -= own.sum() * (load / load.sum() if load.sum() else 1 / len(hubs))
+        weights = np.array([slack[hub] for hub in hubs])
+        own -= own.sum() * (weights / weights.sum() if weights.any() else 1 / len(hubs))
         if set(grid.zones) != set(hubs):
             if reference is not None:  # the model can't tell trade within the region from trade outside it
                 return reference, reference

@@ -13,7 +13,7 @@ from apps.exchange.rules.problems import refusal
 from apps.exchange.services import archive, tables
 from apps.exchange.services.kinds import Receipt
 from apps.flowbased.models import Branch, GridModel, ShiftKey
-from apps.flowbased.rules import grid, hours, ucte, units
+from apps.flowbased.rules import hours, powsybl, ucte, units
 from apps.flowbased.rules.domains import Unusable
 
 Store = Callable[[pd.DataFrame, Receipt], facts.Counts]
@@ -137,8 +137,8 @@ def store_key_document(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
 
 def store_grid_model(data: bytes, receipt: Receipt) -> str:
     """Checks a model's format before it is kept (Flow-Based 4.2.1)."""
-    if not grid.is_installed():
-        raise refusal(grid.NOT_INSTALLED)
+    if not powsybl.is_installed():
+        raise refusal(powsybl.NOT_INSTALLED)
     contents = ucte.read(data, receipt.findings)
     try:
         period = hours.period_in(receipt.name) or hours.period_in(ucte.situation(contents.text))
@@ -148,7 +148,7 @@ def store_grid_model(data: bytes, receipt: Receipt) -> str:
                 "20160806_0930_2D6_BE0.uct for an hour, or "
                 "like 2016-08-06_BE.uct for a day, or give `load` the option --day."
             )
-        grid.check(receipt.name, contents.text)
+        powsybl.check(receipt.name, contents.text)
     except (ValueError, Unusable) as error:
         raise refusal(str(error)) from None
     key = {
