@@ -1,13 +1,8 @@
-"""What the flow-based pages do, over the API."""
+"""What the desk, a day's page and an hour's page show, over the API."""
 
-from collections.abc import Callable
-from typing import Any
-
-from django import forms as django_forms
-from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import permissions, serializers
+from rest_framework import permissions
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -16,81 +11,15 @@ from apps.core import api
 from apps.core.models import Level
 from apps.flowbased.models import HourResult
 from apps.flowbased.rules import hours, units
-from apps.flowbased.services import days, reviews
+from apps.flowbased.services import days
 from apps.flowbased.views import forms, pages, public
+from apps.flowbased.views.slice_form import SliceForm
 
-_DONE = {204: None, 400: api.ErrorsSerializer}
 _OBJECT = {200: OpenApiTypes.OBJECT, 400: api.ErrorsSerializer}
-
-
-def _body(form: type[django_forms.Form]) -> type[serializers.Serializer]:
-    """Describes a form in the schema."""
-    described = {
-        name: serializers.CharField(required=field.required, label=field.label, help_text=field.help_text)
-        for name, field in form.base_fields.items()
-    }
-    return type(
-        f"Flowbased{form.__name__.removesuffix('Form')}Serializer", (serializers.Serializer,), described
-    )
-
-
-def _require_valid(form: django_forms.Form) -> None:
-    if not form.is_valid():
-        named = {
-            "non_field_errors" if name == "__all__" else name: list(said)
-            for name, said in form.errors.items()
-        }
-        raise serializers.ValidationError(named)  # type: ignore[arg-type]
-
-
-def _perform(request: Request, make: Callable[..., forms.ActionForm], **options: Any) -> Response:
-    if not isinstance(request.data, dict):
-        raise serializers.ValidationError({"non_field_errors": ["Send an object with the form's fields."]})
-    given = {name: str(value) for name, value in request.data.items() if value is not None}
-    form = make(api.actor(request), given, **options)
-    form.perform(timezone.now())
-    _require_valid(form)
-    return Response(status=204)
 
 
 def _text(value: object) -> str | None:
     return None if value is None else f"{value:f}"
-
-
-class PlaceBid(APIView):
-    @extend_schema(request=_body(forms.BidForm), responses=_DONE)
-    def post(self, request: Request) -> Response:
-        """Enters, changes or withdraws a bid for some hours of a day. A direction is written like `BE>FR`."""
-        return _perform(request, forms.BidForm)
-
-
-class Adjust(APIView):
-    @extend_schema(request=_body(forms.AdjustmentForm), responses=_DONE)
-    def post(self, request: Request) -> Response:
-        """Sets a final adjustment value, or an exclusion from the minimum RAM."""
-        return _perform(request, forms.AdjustmentForm)
-
-
-class Decouple(APIView):
-    @extend_schema(request=_body(forms.DecouplingForm), responses=_DONE)
-    def post(self, request: Request) -> Response:
-        """Sends a day's capacity to the shadow auctions."""
-        return _perform(request, forms.DecouplingForm)
-
-
-class Reviews(APIView):
-    @extend_schema(responses=_OBJECT)
-    def get(self, request: Request, pk: int) -> Response:
-        """Each TSO's word on the run's domains, or null while it has given none."""
-        found = reviews.of(pages.reviewable(api.actor(request), pk))
-        return Response(
-            {tso: each and {"step": each.step, "comment": each.comment} for tso, each in found.items()}
-        )
-
-    @extend_schema(request=_body(forms.ReviewForm), responses=_DONE)
-    def post(self, request: Request, pk: int) -> Response:
-        """Records that the domains are `qualified`, `verified` or `rejected`."""
-        return _perform(request, forms.ReviewForm, run=pages.reviewable(api.actor(request), pk))
 
 
 class Desk(APIView):
@@ -100,15 +29,19 @@ class Desk(APIView):
         actor, form = api.actor(request), forms.DayForm(request.query_params)
         actor.require(Level.VIEWER, "see the flow-based coupling", *pages.ROLES)
         if "day" in request.query_params:
-            _require_valid(form)
-        state = days.state(pages.chosen_day(form), actor)
+            api.cleaned(form)
+        state = days.state(form.chosen(), actor)
         fallback = state.decoupling
         return Response(
             vars(state)
             | {name: getattr(getattr(state, name), "id", None) for name in ("published", "auction")}
             | {
                 "decoupling": fallback
-                and {"reason": fallback.reason, "bids_close": hours.name(fallback.bids_close)}
+                and {
+                    "reason": fallback.reason,
+                    "bids_close": hours.name(fallback.bids_close),
+                    "hubs": fallback.hubs,
+                }
             }
         )
 
@@ -138,8 +71,8 @@ class Hour(APIView):
         """An hour's domain, its result and a slice. `np_<hub>=<MW>` for each hub tries net positions."""
         actor = api.actor(request)
         stored = public.stored_hour(actor, pk, number)
-        form = forms.SliceForm(stored.hubs, request.query_params.dict())
-        _require_valid(form)
+        form = SliceForm(stored.hubs, request.query_params.dict())
+        api.cleaned(form)
         tried = form.tried()
         cut = stored.slice(*form.axes(), tried)
         hubs = {

@@ -159,5 +159,5 @@ def test_in_a_browser(coupled, page, live_server, make_user):
     page.goto(f"{live_server.url}/flowbased/bids/new/?day={DAY}")
     page.get_by_label("MW", exact=True).fill("25")
     page.get_by_label("Price, EUR/MWh").fill("7.25")
-    page.get_by_role("button", name="Save the bid").click()
+    page.get_by_role("button", name="Enter or change a bid").click()
     expect(page.get_by_role("cell", name="7.25")).to_have_count(24)

@@ -1,6 +1,6 @@
 from apps.core.models import OPERATOR, Role
 from apps.flowbased import jobs
-from apps.flowbased.services import trading
+from apps.flowbased.services import decoupling
 from tests.flowbased import support
 from tests.flowbased.support import DAY, NOW, at, run, table
 from tests.routes import EVERY_ROLE, PUBLIC, Route
@@ -31,7 +31,7 @@ def build(load):
     bids = [f"{at(hour, DECOUPLED)},A,B,1,10,731.19" for hour in (0, 1)]
     load("flowbased_bids.csv", table("start,from,to,bid,mw,eur_per_mwh", *bids), by="ANNA")
     published, decoupled = run(publish=True), run(DECOUPLED, publish=True)
-    trading.decouple(decoupled.period, "A fault", None, by=OPERATOR, at=NOW)
+    decoupling.declare(decoupled.period, "A fault", None, by=OPERATOR, at=NOW)
     run(DECOUPLED, publish=True, job=jobs.AUCTION)
     return {"published": published, "draft": run(OPEN)}
 

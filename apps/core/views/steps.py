@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path, reverse
 from django.utils import timezone
@@ -72,9 +72,16 @@ class Step:
     # From the actor and the route's arguments to what the step is about. It raises Http404.
     find: Callable[..., Any] | None = None
     do: Callable[..., Any]  # is given that subject, if any, the form's values by name, `by` and `at`
-    answer: type[serializers.Serializer]  # for what `do` returns, whose `get_absolute_url` is the next page
+    # For what `do` returns, whose `get_absolute_url` is the next page. With None, `do` returns that page's
+    # address, and the API answers 204.
+    answer: type[serializers.Serializer] | None
     offered: Callable[[Any], bool] = lambda subject: True  # whether it has a button now
     prepare: Callable[[forms.Form, Any, Actor], None] = lambda form, subject, actor: None  # the page's form
+    # Gives the page's and the API's form the choices and fields that depend on the actor or on stored data.
+    complete: Callable[[Any, Actor], None] = lambda form, actor: None
+    initial: Callable[[QueryDict], dict[str, Any]] = lambda query: {}  # from the page's address
+    back: str = ""  # the name of the route to go back to, for a step without a subject
+    api_base: type[APIView] = APIView  # for an API route that also answers GET
     template: str = "core/step.html"
 
     def subjects(self, actor: Actor, arguments: Mapping[str, Any]) -> list[Any]:
@@ -128,7 +135,11 @@ def _page(step: Step, request: HttpRequest, arguments: Mapping[str, Any]) -> Htt
     actor = actor_of(request)
     subjects = step.subjects(actor, arguments)
     subject = next(iter(subjects), None)
-    form = step.form(request.POST, request.FILES) if request.method == "POST" else step.form()
+    if request.method == "POST":
+        form = step.form(request.POST, request.FILES)
+    else:
+        form = step.form(initial=step.initial(request.GET))
+    step.complete(form, actor)
     step.prepare(form, subject, actor)
     if result := attempt(form, step.do, *subjects, by=actor, at=timezone.now()):
         messages.success(request, step.done)
@@ -181,27 +192,30 @@ def described(name: str, form: type[forms.Form]) -> Any:
         kind = next(
             (own for kind, own in _API_FIELDS.items() if isinstance(field, kind)), serializers.CharField
         )
-        if isinstance(field, forms.ChoiceField):
-            options["help_text"] = ", ".join(str(value) for value, _ in field.choices)  # type: ignore[misc,union-attr]
+        if isinstance(field, forms.ChoiceField) and field.choices:
+            options["help_text"] = ", ".join(str(value) for value, _ in field.choices)  # type: ignore[union-attr]
         fields[key] = kind(**options)
     return inline_serializer(name.title().replace("-", ""), fields) if fields else None
 
 
 def _api_view(step: Step) -> type[APIView]:
-    class StepRoute(APIView):
+    success = {200: step.answer} if step.answer else {204: None}
+
+    class StepRoute(step.api_base):  # type: ignore[name-defined]
         @extend_schema(
             operation_id=step.name.replace("-", "_"),
             summary=step.title,
             description=step.lead,
             request=described(step.name, step.form),
-            responses={200: step.answer, 400: api.ErrorsSerializer, 403: api.ErrorsSerializer},
+            responses={**success, 400: api.ErrorsSerializer, 403: api.ErrorsSerializer},
         )
         def post(self, request: Request, **arguments: Any) -> Response:
             actor = api.actor(request)
             subjects = step.subjects(actor, arguments)
             form = bound(step.form, request)
+            step.complete(form, actor)
             if result := attempt(form, step.do, *subjects, by=actor, at=timezone.now()):
-                return Response(step.answer(result).data)
+                return Response(step.answer(result).data) if step.answer else Response(status=204)
             raise refusal(form)
 
     return StepRoute

@@ -10,7 +10,7 @@ from apps.flowbased import jobs
 from apps.flowbased.demo import market
 from apps.flowbased.models import Step
 from apps.flowbased.rules import hours
-from apps.flowbased.services import reviews, trading
+from apps.flowbased.services import decoupling, reviews
 from apps.runs.services import running, scripted
 
 PARTIES = {
@@ -40,7 +40,7 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
         bids=market.bids(today, TRADERS),
     )
     _publish(today, first)
-    trading.decouple(today, f"The coupling system failed {demo.LABEL}.", None, by=OPERATOR, at=first)
+    decoupling.declare(today, f"The coupling system failed {demo.LABEL}.", None, by=OPERATOR, at=first)
     scripted.publish(jobs.AUCTION, {"day": today}, at=first)
     _load(
         second,

@@ -10,13 +10,13 @@ from apps.exchange.rules.instants import Instant
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Column, Reference
 from apps.exchange.services import references
-from apps.flowbased.models import Branch
+from apps.flowbased.models import Branch, Direction
 from apps.flowbased.rules import ucte
 
 MW = fields.Number(6, -(10**6), 10**6, "MW", rounded=True)
 POSITIVE_MW = fields.Number(6, 0, 10**6, "MW", rounded=True)
 REASON = fields.Text(1000)
-DIRECTION = fields.Choice(("both", "direct", "opposite"))
+DIRECTION = fields.Choice(tuple(Direction.values))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from apps.exchange.rules.tables import Column
 from apps.exchange.services import kinds, references
 from apps.exchange.services.tables import WITHDRAWN, TableKind
 from apps.flowbased.files.common import HOUR, HUB, POSITIVE_MW, SINK, SOURCE, optional
-from apps.flowbased.models import Bid, Order
+from apps.flowbased.models import Bid, Order, Side
 from apps.flowbased.services import trading
 
 MOST_MW = MOST_EUR = 100_000
@@ -31,7 +31,7 @@ ORDERS = kinds.register(
             Column("order", fields.Text(100), stored="name"),
             Column("hub", HUB),
             HOUR,
-            Column("side", fields.Choice(("buy", "sell"))),
+            Column("side", fields.Choice(tuple(Side.values))),
             Column("mw", POSITIVE_MW, stored="w"),
             Column("eur_per_mwh", fields.Number(2, -MOST_EUR, MOST_EUR, "EUR/MWh"), stored="cents"),
             optional(

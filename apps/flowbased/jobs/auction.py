@@ -11,14 +11,14 @@ from django.urls import reverse
 from apps.core.models import Role
 from apps.core.rules import calendar
 from apps.core.rules.errors import PortalError
-from apps.core.services import notices
+from apps.core.services import facts, notices
 from apps.exchange.services import archive, outbox
 from apps.flowbased.jobs.day import DayOptions
 from apps.flowbased.jobs.outputs import table
 from apps.flowbased.models import AuctionResult, Bid, BidResult, BorderResult, Decoupling
 from apps.flowbased.rules import auctions
 from apps.flowbased.rules.units import eur
-from apps.flowbased.services import overview, published
+from apps.flowbased.services import decoupling, overview, published
 from apps.flowbased.services.inputs import Inputs
 from apps.runs.models import Run
 from apps.runs.services.registry import Calculation, File, Job, Order, Progress
@@ -35,12 +35,12 @@ class AuctionJob(Job):
 
     def order(self, options: Mapping[str, Any], at: datetime) -> Order:
         day = options["day"]
-        decoupling, capacity = Decoupling.objects.current().filter(day=day).first(), published.latest(day)
-        if decoupling is None:
+        declared, capacity = decoupling.of_day(day), published.latest(day)
+        if declared is None:
             raise PortalError(f"{day} is not decoupled. A TSO declares that on the flow-based page.")
-        if at < decoupling.bids_close:
+        if at < declared.bids_close:
             raise PortalError(
-                f"Bids for {day} are open until {calendar.local(decoupling.bids_close):%Y-%m-%d %H:%M}."
+                f"Bids for {day} are open until {calendar.local(declared.bids_close):%Y-%m-%d %H:%M}."
             )
         if capacity is None:
             raise PortalError(f"{day} has no published ATCs. Run and publish the job flowbased first.")
@@ -48,13 +48,18 @@ class AuctionJob(Job):
 
     def calculate(self, run: Run, progress: Progress) -> Calculation:
         inputs = Inputs(run.period, run.revision)
+        (declared,) = inputs.read(Decoupling, Q(day=run.period))
         offered = BorderResult.objects.filter(run=run.arguments["capacity"], shadow_atc_mw__isnull=False)
-        capacities = {(row.start, row.source, row.sink): row.shadow_atc_mw or 0 for row in offered}
+        capacities = {
+            (row.start, row.source, row.sink): row.shadow_atc_mw or 0
+            for row in offered
+            if declared.auctions(row.source, row.sink)
+        }
         bids: dict[Product, list[auctions.Bid]] = defaultdict(list)
         for bid in inputs.read(Bid, Q(start__in=inputs.hours)):
-            bids[bid.start, bid.source, bid.sink].append(
-                auctions.Bid(bid.party, bid.number, bid.mw, bid.cents)
-            )
+            if declared.auctions(bid.source, bid.sink):
+                own = auctions.Bid(bid.party, bid.number, bid.mw, bid.cents)
+                bids[bid.start, bid.source, bid.sink].append(own)
         for start, source, sink in sorted(bids.keys() - capacities.keys()):
             inputs.flag(start, "no_capacity", f"There are bids from {source} to {sink}, but no ATC.")
         products, outcomes = [], []
@@ -85,6 +90,8 @@ class AuctionJob(Job):
         return Calculation(files, inputs.flags, [*products, *outcomes], inputs.sources)
 
     def publish(self, run: Run, at: datetime) -> None:
+        facts.lock()  # against a wider decoupling at this moment
+        decoupling.require_unchanged(run)
         capacity = published.latest(run.period)
         if capacity is None or capacity.id != run.arguments["capacity"]:
             raise PortalError(

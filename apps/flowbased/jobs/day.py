@@ -12,9 +12,9 @@ from apps.core.models import Role
 from apps.core.rules.errors import PortalError
 from apps.core.services import facts, notices
 from apps.flowbased.jobs import outputs
-from apps.flowbased.models import Decoupling, HourResult, OrderResult
+from apps.flowbased.models import HourResult, OrderResult
 from apps.flowbased.rules import hours
-from apps.flowbased.services import market, overview, published, results, reviews
+from apps.flowbased.services import decoupling, market, overview, published, results, reviews
 from apps.flowbased.services.capacity import Capacity
 from apps.flowbased.services.inputs import Inputs
 from apps.runs.models import Run
@@ -40,6 +40,12 @@ class CouplingOptions(DayOptions):
         help_text=_("plain, the default, or intuitive: no power flows from a dearer hub to a cheaper one"),
         error_messages={"invalid_choice": _("The modes are plain and intuitive.")},
     )
+
+
+def _capacity(run_id: int) -> dict[str, str]:
+    """After the auctions of a partial decoupling, the other hubs may couple within the same domains."""
+    files = Run.objects.get(id=run_id).outputs.filter(name__in=["domains.csv", "shadow_atc.csv"])
+    return dict(files.values_list("name", "blob"))
 
 
 class DayJob(Job):
@@ -74,9 +80,12 @@ class DayJob(Job):
             raise PortalError(
                 f"The net positions of {hours.name(failed.start)} fail the validation (Flow-Based 11)."
             )
-        if published.has_market(run) and Decoupling.objects.current().filter(day=run.period).exists():
-            raise PortalError(f"{run.period} was decoupled after this run began. Start a new run.")
-        if published.latest(run.period, published.AUCTION_JOB):
+        if published.has_market(run):
+            decoupling.require_unchanged(run)
+        auction = published.latest(run.period, published.AUCTION_JOB)
+        if auction and not (
+            published.has_market(run) and _capacity(run.id) == _capacity(auction.arguments["capacity"])
+        ):
             raise PortalError(f"The capacity of {run.period} has been auctioned, so its domains are final.")
         audiences = (
             OrderResult.objects.filter(run=run).order_by().values_list("audience", flat=True).distinct()

@@ -4,6 +4,7 @@ from apps.flowbased.models.capacity import (
     Branch,
     Constraint,
     Contingency,
+    Direction,
     ExternalLimit,
     FlowError,
     GridModel,
@@ -13,7 +14,7 @@ from apps.flowbased.models.capacity import (
     ShiftKey,
     Step,
 )
-from apps.flowbased.models.market import Bid, Decoupling, Order
+from apps.flowbased.models.market import Bid, Decoupling, Order, Side
 from apps.flowbased.models.results import (
     AuctionResult,
     BidResult,
@@ -38,6 +39,7 @@ __all__ = [
     "ConstraintResult",
     "Contingency",
     "Decoupling",
+    "Direction",
     "ExternalLimit",
     "FlowError",
     "GridModel",
@@ -49,6 +51,7 @@ __all__ = [
     "RemedialAction",
     "Review",
     "ShiftKey",
+    "Side",
     "Source",
     "Status",
     "Step",

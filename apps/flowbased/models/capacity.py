@@ -89,6 +89,12 @@ class ShiftKey(Standing):
         constraints = [one_version("flowbased_shift_key", "hub", "start", "tso", "basis", "node")]
 
 
+class Direction(models.TextChoices):
+    BOTH = "both", _("both")
+    DIRECT = "direct", _("direct")
+    OPPOSITE = "opposite", _("opposite")
+
+
 class Branch(Standing):
     """A critical branch in one situation: a CNEC."""
 

@@ -1,9 +1,16 @@
 """What participants send. Each sees its own, and the TSOs see no participant's."""
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, Fact, Role, one_version
+
+
+class Side(models.TextChoices):
+    BUY = "buy", _("buy")
+    SELL = "sell", _("sell")
 
 
 class Order(Fact):
@@ -51,6 +58,7 @@ class Decoupling(Fact):
     day = models.DateField()
     bids_close = models.DateTimeField()
     reason = models.TextField()
+    hubs = ArrayField(models.CharField(max_length=40), default=list, help_text="Empty for the whole region")
 
     class Meta(Fact.Meta):
         constraints = [one_version("flowbased_decoupling", "day")]
@@ -58,3 +66,7 @@ class Decoupling(Fact):
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         return Q()
+
+    def auctions(self, source: str, sink: str) -> bool:
+        """Whether that border's capacity goes to the shadow auctions."""
+        return not self.hubs or source in self.hubs or sink in self.hubs

@@ -1,6 +1,7 @@
 """What the flow-based publications share."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from functools import partial
@@ -56,15 +57,23 @@ def fixed_label(name: str) -> str:
     return f"CB-{hashlib.sha256(name.encode()).hexdigest()[:10].upper()}"
 
 
+def hubs_by_run(runs: QuerySet[Run]) -> dict[int, set[str]]:
+    found: dict[int, set[str]] = defaultdict(set)
+    for run, hubs in HourResult.objects.filter(run__in=runs).order_by().values_list("run", "hubs").distinct():
+        found[run].update(hubs)
+    return found
+
+
+def ptdf_columns(hubs: set[str]) -> tuple[declare.Column, ...]:
+    return tuple(declare.number(f"ptdf_{hub}", f"PTDF {hub}") for hub in sorted(hubs))
+
+
 class Ptdfs:
-    """The PTDF columns of some runs, whose hubs may differ from hour to hour."""
+    """The PTDFs of some runs, whose hubs may differ from hour to hour."""
 
     def __init__(self, *runs: Run) -> None:
         self._own = dict(HourResult.objects.filter(run__in=runs).values_list("start", "hubs"))
         self.hubs = sorted({hub for hubs in self._own.values() for hub in hubs})
-
-    def columns(self) -> tuple[declare.Column, ...]:
-        return tuple(declare.number(f"ptdf_{hub}", f"PTDF {hub}") for hub in self.hubs)
 
     def of(self, row: ConstraintResult) -> list[object]:
         given = dict(zip(self._own[row.start], row.ptdfs, strict=True))
@@ -89,6 +98,7 @@ def daily(
     due: Callable[[Run], datetime | None] = lambda run: None,
 ) -> Callable[[datetime], Iterator[declare.Edition]]:
     def editions(at: datetime) -> Iterator[declare.Edition]:
+        hubs = hubs_by_run(runs()) if with_ptdfs else {}
         for run in runs().defer("sources", "parameters", "arguments"):
             yield declare.Edition(
                 run.period,
@@ -96,7 +106,7 @@ def daily(
                 run.id,
                 at=not_before(run.period) if not_before else None,
                 due=due(run),
-                more_columns=Ptdfs(run).columns() if with_ptdfs else (),
+                more_columns=ptdf_columns(hubs.get(run.id, set())),
             )
 
     return editions

@@ -9,7 +9,6 @@ from typing import Any
 from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.rules import calendar
 from apps.flowbased.models import (
     AuctionResult,
     BidResult,
@@ -19,6 +18,7 @@ from apps.flowbased.models import (
     HourResult,
     HubResult,
     OrderResult,
+    Side,
     Status,
 )
 from apps.flowbased.publications.common import (
@@ -36,7 +36,7 @@ from apps.flowbased.publications.common import (
     publication,
 )
 from apps.flowbased.rules import hours, units
-from apps.flowbased.services import published
+from apps.flowbased.services import decoupling, published
 from apps.runs.models import Run
 from apps.transparency import declare
 
@@ -143,7 +143,7 @@ publication(
     columns=(
         *declare.INTERVAL,
         HUB,
-        declare.text("side", _("Side")),
+        declare.words("side", _("Side"), dict(Side.choices)),
         PRICE,
         mw("cumulative_mw", _("Cumulative")),
     ),
@@ -154,12 +154,10 @@ publication(
 
 def _decouplings(at: datetime) -> Iterator[declare.News]:
     for each in Decoupling.objects.current().select_related("added"):
-        closing = f"{calendar.local(each.bids_close):%Y-%m-%d %H:%M}"
-        text = (
-            f"The capacity of {each.day} goes to shadow auctions. Bids close at {closing}. "
-            f"The reason: {each.reason}"
-        )
-        yield declare.News(str(each.day), f"{each.day} is decoupled", text, each.added.at)
+        title, text = decoupling.announcement(each)
+        key = " ".join([str(each.day), *each.hubs])
+        why = f"The reason: {each.reason}"
+        yield declare.News(key, title, f"{text} {why}", each.added.at)
 
 
 _auction_runs = partial(published.binding, published.AUCTION_JOB)

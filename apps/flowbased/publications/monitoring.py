@@ -13,8 +13,20 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.models import Role
 from apps.core.rules import calendar
 from apps.flowbased.models import BorderResult, HourResult, Status
-from apps.flowbased.publications.common import DIRECTION, MARGINS, SOURCE, Ptdfs, eur, interval, margins, mw
+from apps.flowbased.publications.common import (
+    DIRECTION,
+    MARGINS,
+    SOURCE,
+    Ptdfs,
+    eur,
+    hubs_by_run,
+    interval,
+    margins,
+    mw,
+    ptdf_columns,
+)
 from apps.flowbased.rules import hours, units
+from apps.flowbased.rules.domains import Origin
 from apps.flowbased.services import monitoring, published
 from apps.runs.models import Run
 from apps.transparency import declare
@@ -23,6 +35,11 @@ Rows = Iterator[tuple[object, ...]]
 
 REPORTS: list[declare.Publication] = []
 CNEC = declare.text("cnec", _("Critical branch"))
+ORIGINS = {
+    Origin.BRANCH.value: _("critical branch"),
+    Origin.EXTERNAL.value: _("external constraint"),
+    Origin.VIRTUAL.value: _("virtual constraint"),
+}
 COUNTS = {
     "presolved": _("Presolved"),
     "precongested": _("Precongested"),
@@ -43,6 +60,7 @@ def _report(rows: Callable[[list[Run]], declare.Rows], *, with_ptdfs: bool = Fal
     def editions(at: datetime) -> Iterator[declare.Edition]:
         auctions = published.binding(published.AUCTION_JOB).values_list("period", "id")
         days = published.binding().defer("sources", "parameters", "arguments")
+        hubs = hubs_by_run(days) if with_ptdfs else {}
         for month, group in groupby(days, key=lambda run: run.period.replace(day=1)):
             runs = list(group)
             yield declare.Edition(
@@ -50,7 +68,7 @@ def _report(rows: Callable[[list[Run]], declare.Rows], *, with_ptdfs: bool = Fal
                 partial(rows, runs),
                 stamp=[run.id for run in runs] + [id for day, id in auctions if day.replace(day=1) == month],
                 final=hours.day_of(at) >= calendar.add_months(month, 1),
-                more_columns=Ptdfs(*runs).columns() if with_ptdfs else (),
+                more_columns=ptdf_columns({hub for run in runs for hub in hubs.get(run.id, ())}),
             )
 
     REPORTS.append(
@@ -149,7 +167,9 @@ _report(
 
 def _constraints(runs: list[Run]) -> Rows:
     ptdfs = Ptdfs(*runs)
-    of_note = Q(status__in=[Status.PRESOLVED, Status.REPLACED]) | ~Q(justification="") | Q(origin="external")
+    of_note = (
+        Q(status__in=[Status.PRESOLVED, Status.REPLACED]) | ~Q(justification="") | Q(origin=Origin.EXTERNAL)
+    )
     for row in monitoring.constraints(runs).filter(of_note).order_by("start", "id").iterator():
         names = (row.name, row.tso, row.origin, row.status)
         marks = (row.sensitivity, row.no_min_ram, row.remedial_actions, row.justification, row.shadow_price)
@@ -168,7 +188,7 @@ _report(
         *declare.INTERVAL,
         CNEC,
         declare.text("tso", _("TSO")),
-        declare.text("origin", _("Kind")),
+        declare.words("origin", _("Kind"), ORIGINS),
         declare.words("status", _("Status"), dict(Status.choices)),
         *MARGINS,
         declare.number("sensitivity", _("Sensitivity"), places=4),

@@ -59,9 +59,13 @@ class Borders:
             points = np.unique(np.vstack([points + end * step for end in ends]), axis=0)
         return points
 
+    def most_flows(self, domain: Domain) -> Floats:
+        """The most that the rights can load each constraint."""
+        return self.loads(domain) @ self.lta
+
     def uncovered(self, domain: Domain) -> Floats:
         """By how much the long-term rights can overload each constraint (4.2.7)."""
-        excess = self.loads(domain) @ self.lta - domain.ram
+        excess = self.most_flows(domain) - domain.ram
         return np.where(excess > NOISE_MW, excess, 0.0)
 
 

@@ -1,4 +1,4 @@
-"""Domains for the hours that have none of their own (Flow-Based 4.5)."""
+"""Domains for the hours that have none of their own (Flow-Based 4.5), and for a partial decoupling."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -60,3 +60,15 @@ def default(borders: Borders) -> Domain:
             mw = float(rights[column == (1 if exports else -1)].sum())
             domain = domain.joined(external(borders.hubs, hub, exports, mw, label))
     return domain
+
+
+def without_hubs(domain: Domain, hubs: Sequence[str], auctioned: Borders) -> Domain:
+    """What a partial decoupling leaves to the market (6.2).
+
+    Those hubs trade nothing in it, and every margin keeps room for any use of the rights that are auctioned.
+    """
+    left = replace(domain, ram=np.maximum(domain.ram - auctioned.most_flows(domain), domain.ram.clip(max=0)))
+    for hub in hubs:
+        for exports in (True, False):
+            left = left.joined(external(domain.hubs, hub, exports, 0.0, Label(hub, Origin.EXTERNAL)))
+    return left

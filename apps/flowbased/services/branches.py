@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from datetime import datetime, timedelta
-
-from django.db.models import Q
+from datetime import datetime
 
 from apps.core.rules.words import listed
 from apps.flowbased import parameters
-from apps.flowbased.models import Adjustment, Branch, ExternalLimit, FlowError
+from apps.flowbased.models import Adjustment, Branch, ExternalLimit
 from apps.flowbased.rules import fallbacks, margins, units
 from apps.flowbased.rules.domains import Domain, Label, Origin
 from apps.flowbased.rules.grid import Action
@@ -20,18 +18,11 @@ SIGNS = {"direct": 1, "opposite": -1}
 Row = tuple[Label, Floats, float]
 
 
-def observed_frm(inputs: Inputs, branch: Branch) -> float | None:
-    """From the errors before the branch's start, so that it stays fixed until it is revised (4.1.8)."""
-    since = branch.start - timedelta(days=inputs.get(parameters.FRM_DAYS))
-    rows = inputs.read(FlowError, Q(cnec=branch.cnec, start__gte=since, start__lt=branch.start))
-    errors = [(row.observed_w - row.predicted_w) / units.W_PER_MW for row in rows]
-    return margins.frm(errors, float(inputs.get(parameters.FRM_COVERS, branch.tso))) if errors else None
-
-
 class Branches:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self._frms: dict[tuple[str, int | None], float] = {}
+        self._errors: dict[datetime, dict[str, list[float]]] = {}
 
     def constraints(self, hour: datetime, load_flow: LoadFlow) -> tuple[Domain, Domain]:
         """At zero net positions: the constraints that count, and those under the threshold."""
@@ -93,8 +84,17 @@ class Branches:
             self._frms[key] = self._settle_frm(branch, fmax)
         return self._frms[key]
 
+    def _observed_frm(self, branch: Branch) -> float | None:
+        """From the errors before the branch's start, so that it stays fixed until it is revised (4.1.8)."""
+        if branch.start not in self._errors:
+            self._errors[branch.start] = self.inputs.flow_errors(branch.start)
+        errors = self._errors[branch.start].get(branch.cnec)
+        return (
+            margins.frm(errors, float(self.inputs.get(parameters.FRM_COVERS, branch.tso))) if errors else None
+        )
+
     def _settle_frm(self, branch: Branch, fmax: float) -> float:
-        observed = observed_frm(self.inputs, branch)
+        observed = self._observed_frm(branch)
         if branch.frm_w is not None:
             stated = branch.frm_w / units.W_PER_MW
             if observed is not None and round(observed) != round(stated):

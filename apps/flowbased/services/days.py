@@ -9,7 +9,7 @@ from apps.core.models import Actor
 from apps.core.rules import calendar
 from apps.flowbased.models import Border, Branch, Constraint, Decoupling, GridModel, Order, ReferenceFlow
 from apps.flowbased.rules import hours
-from apps.flowbased.services import published
+from apps.flowbased.services import decoupling, published
 from apps.runs.models import Run
 
 
@@ -26,6 +26,12 @@ class State:
     published: Run | None
     auction: Run | None
     decoupling: Decoupling | None
+
+    @property
+    def may_decouple(self) -> bool:
+        if self.auction or (self.decoupling and not self.decoupling.hubs):
+            return False
+        return not (self.published and published.has_market(self.published))
 
 
 def latest(at: datetime) -> date:
@@ -58,5 +64,5 @@ def state(day: date, actor: Actor) -> State:
         orders=Order.objects.current().visible_to(actor).filter(start__in=starts).count(),
         published=published.latest(day),
         auction=published.latest(day, published.AUCTION_JOB),
-        decoupling=Decoupling.objects.current().filter(day=day).first(),
+        decoupling=decoupling.of_day(day),
     )

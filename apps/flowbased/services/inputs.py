@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -10,6 +10,7 @@ import numpy as np
 from django.db.models import Q
 
 from apps.core.models import Fact
+from apps.core.services import bulk
 from apps.core.services.parameters import Parameter, Parameters
 from apps.flowbased import parameters
 from apps.flowbased.models import (
@@ -19,6 +20,7 @@ from apps.flowbased.models import (
     Constraint,
     Contingency,
     ExternalLimit,
+    FlowError,
     GridModel,
     Order,
     ReferenceFlow,
@@ -88,6 +90,18 @@ class Inputs:
             if row.start <= hour and (row.end is None or hour < row.end):
                 groups[key(row)].append(row)
         return [row for rows in groups.values() for row in rows if row.start == rows[-1].start]
+
+    def flow_errors(self, start: datetime) -> dict[str, list[float]]:
+        """For each critical branch that starts then, its observed less its predicted flows before, in MW."""
+        names = [row.cnec for row in self._standings[Branch] if row.start == start]
+        since = start - timedelta(days=self.get(parameters.FRM_DAYS))
+        rows = FlowError.objects.as_of(self.revision).filter(
+            cnec__in=names, start__gte=since, start__lt=start
+        )
+        frame = bulk.read(rows, "cnec", "added_id", "observed_w", "predicted_w")
+        self.sources.update(frame["added_id"].unique().tolist())
+        errors = (frame["observed_w"] - frame["predicted_w"]) / units.W_PER_MW
+        return {str(cnec): own.tolist() for cnec, own in errors.groupby(frame["cnec"])}
 
     @cached_property
     def contingencies(self) -> dict[str, list[tuple[str, str]]]:

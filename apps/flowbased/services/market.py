@@ -1,7 +1,7 @@
 """Clears a day's orders within its domains."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import combinations
 
@@ -10,8 +10,10 @@ from django.db.models import Q
 
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import listed
+from apps.flowbased import parameters
 from apps.flowbased.models import Decoupling, Order
-from apps.flowbased.rules import coupling, hours, units
+from apps.flowbased.rules import borders, coupling, fallbacks, hours, units
+from apps.flowbased.rules.borders import Borders
 from apps.flowbased.rules.coupling import Cleared, Outcome
 from apps.flowbased.rules.welfare import Book, Market
 from apps.flowbased.services.capacity import Hour
@@ -25,6 +27,7 @@ class Traded:
     """An hour's result, and its welfare under other rules (Flow-Based 10.1)."""
 
     market: Market
+    auctioned: Borders  # the rights of a partial decoupling
     cleared: Cleared
     in_intuitive_mode: bool
     plain: float
@@ -39,18 +42,26 @@ class Coupled:
 
 
 def couple(inputs: Inputs, day: list[Hour], *, intuitive: bool) -> Coupled:
-    if inputs.read(Decoupling, Q(day=inputs.day)):
+    declared = next(iter(inputs.read(Decoupling, Q(day=inputs.day))), None)
+    if declared and not declared.hubs:
         inputs.flag(
             str(inputs.day), "decoupled", "The day is decoupled, so its capacity goes to shadow auctions."
         )
         return Coupled({}, {})
+    if declared:
+        detail = (
+            f"The borders of {listed(declared.hubs, 40)} go to shadow auctions. Each of these hubs clears "
+            "alone, and the others share what the auctions leave (Flow-Based 6.2)."
+        )
+        inputs.flag(str(inputs.day), "partly_decoupled", detail)
     by_start = {hour.start: hour for hour in day}
     orders = _clearable(inputs, by_start)
     rejected = dict.fromkeys(inputs.orders, 0.0)
     if not orders:
         return Coupled({}, rejected)
     starts = sorted({order.start for order in orders})
-    markets = [_market(by_start[start]) for start in starts]
+    auctioned = [_auctioned(inputs, by_start[start], declared) for start in starts]
+    markets = [_market(by_start[start], declared, auctioned[at]) for at, start in enumerate(starts)]
     book = _book(orders, starts, markets)
     plain = coupling.clear(markets, book)
     patched: Outcome | None = plain
@@ -68,6 +79,7 @@ def couple(inputs: Inputs, day: list[Hour], *, intuitive: bool) -> Coupled:
     traded = {
         start: Traded(
             markets[at],
+            auctioned[at],
             outcome.hours[at],
             intuitive,
             plain=plain.hours[at].welfare,
@@ -113,9 +125,24 @@ def _clearable(inputs: Inputs, day: dict[datetime, Hour]) -> list[Order]:
     ]
 
 
-def _market(hour: Hour) -> Market:
-    neighbours = hour.borders.undirected or list(combinations(hour.domain.hubs, 2))
-    return Market(hours.name(hour.start), hour.domain, neighbours)
+def _auctioned(inputs: Inputs, hour: Hour, declared: Decoupling | None) -> Borders:
+    """The shadow ATCs on the borders of the decoupled hubs, and nothing on the others."""
+    mw = np.zeros(len(hour.borders.pairs))
+    if declared and hour.borders.pairs:
+        atc = borders.shadow_atc(hour.domain, hour.borders, inputs.get(parameters.ATC_STOP))
+        mw += atc.mw * [declared.auctions(*pair) for pair in hour.borders.pairs]
+    return replace(hour.borders, lta=mw, ltn=0 * mw)
+
+
+def _market(hour: Hour, declared: Decoupling | None, auctioned: Borders) -> Market:
+    domain = hour.domain
+    neighbours = hour.borders.undirected or list(combinations(domain.hubs, 2))
+    if declared:
+        domain = fallbacks.without_hubs(
+            domain, [hub for hub in declared.hubs if hub in domain.hubs], auctioned
+        )
+        neighbours = [pair for pair in neighbours if not declared.auctions(*pair)]
+    return Market(hours.name(hour.start), domain, neighbours)
 
 
 def _book(orders: list[Order], starts: list[datetime], markets: list[Market]) -> Book:

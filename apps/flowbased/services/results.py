@@ -150,9 +150,11 @@ class _HourRows:
         positions = positions_w / units.W_PER_MW
         for hub, power, price in zip(self.hubs, positions_w.tolist(), prices.tolist(), strict=True):
             hub.net_position_w, hub.cents = power, price
-        for row in self.constraints:
-            row.used_w, row.shadow_price = units.watts(float(positions @ row.ptdfs)), 0.0
-        for row, shadow in zip(self.presolved, cleared.shadow_prices.tolist(), strict=True):
+        held_back = traded.auctioned.most_flows(hour.full.joined(hour.replaced).joined(hour.excluded))
+        for row, held in zip(self.constraints, held_back.tolist(), strict=True):
+            row.used_w, row.shadow_price = units.watts(float(positions @ row.ptdfs) + held), 0.0
+        # After the presolved constraints come those that keep decoupled hubs out.
+        for row, shadow in zip(self.presolved, cleared.shadow_prices.tolist(), strict=False):
             row.shadow_price = round(shadow, 6)
         summary.welfare_cents, summary.plain_cents = units.cents(cleared.welfare), units.cents(traded.plain)
         summary.intuitive_cents = None if traded.intuitive is None else units.cents(traded.intuitive)
@@ -166,7 +168,9 @@ class _HourRows:
             traded, dict(zip(hour.domain.hubs, prices.tolist(), strict=True)), summary.income_cents
         )
         if hour.borders.pairs:
-            left = borders.intraday_atc(hour.domain, hour.borders, cleared.net_positions, self.stop_mw)
+            left = borders.intraday_atc(
+                traded.market.domain, hour.borders, cleared.net_positions, self.stop_mw
+            )
             for pair, mw in zip(hour.borders.pairs, left.mw.tolist(), strict=True):
                 self.pairs[pair].intraday_atc_mw = mw
 

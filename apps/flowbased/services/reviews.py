@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import transaction
 
 from apps.core.models import Actor, Level, Party, Role
-from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.rules.errors import Forbidden, PortalError, Unfit
 from apps.core.rules.words import listed
 from apps.core.services import audit, facts, notices
 from apps.core.services.parameters import Parameters
@@ -14,7 +14,6 @@ from apps.flowbased.models import ConstraintResult, Review, Step
 from apps.runs.models import Run, State
 
 REVIEWED_FILE = "initial_domains.csv"  # before the nominations, which come after the verification
-NEEDS_REASON = "A rejection, or a review for another party, needs its reason."
 
 
 def _digest(run: Run) -> str:
@@ -41,7 +40,7 @@ def record(run: Run, tso: Party, step: Step, comment: str, *, by: Actor, at: dat
     if run.state != State.REVIEW:
         raise PortalError(f"{run} is not waiting for a review.")
     if not comment and (step == Step.REJECTED or tso != by.party):
-        raise PortalError(NEEDS_REASON)
+        raise Unfit("comment", "A rejection, or a review for another party, needs its reason.")
     revision = facts.open_revision(f"Review of {run.title}", by=by, at=at)
     key = {"day": run.period, "digest": _digest(run), "tso": tso}
     review = facts.replace(Review, key, {"run": run, "step": step, "comment": comment}, revision)

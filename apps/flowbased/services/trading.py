@@ -1,46 +1,50 @@
-"""Participants' orders and bids, and the declaration that sends a day to the shadow auctions."""
+"""Participants' orders and bids."""
 
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Collection
 from datetime import date, datetime
 from functools import partial
 
 import pandas as pd
-from django.db import transaction
-from django.urls import reverse
+from django.db.models.functions import TruncDate
 
-from apps.core.models import Actor, Level, Party, Role
+from apps.core.models import Role
 from apps.core.rules import calendar
-from apps.core.rules.errors import PortalError
 from apps.core.rules.words import listed
-from apps.core.services import audit, background, bulk, facts, notices
+from apps.core.services import bulk, facts
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.flowbased.models import Bid, Border, Constraint, Decoupling, Order, ReferenceFlow
 from apps.flowbased.rules import hours, units
-from apps.flowbased.services import published, storing
+from apps.flowbased.rules.borders import Pair
+from apps.flowbased.services import storing
 
 PARTICIPANTS = (Role.POWER_BRP,)
 _ORDER_KEY = ["start", "party", "name"]
 _BID_KEY = ["start", "party", "source", "sink", "number"]
 
 
-def _known_hubs(start: datetime) -> list[str]:
-    """Nothing where the hour's hubs aren't known yet: the run then checks them."""
-    for model in (Constraint, ReferenceFlow):
-        if ptdfs := model.objects.current().filter(start=start).values_list("ptdfs", flat=True).first():
-            return sorted(units.unpacked(ptdfs))
-    return sorted(
-        {
-            hub
-            for pair in Border.objects.current().filter(start=start).values_list("source", "sink")
-            for hub in pair
+def _known_hubs(starts: Collection[datetime]) -> dict[datetime, list[str]]:
+    """An hour whose hubs aren't known yet is left out: the run then checks them."""
+    found: dict[datetime, set[str]] = defaultdict(set)
+    for start, *pair in (
+        Border.objects.current().filter(start__in=starts).values_list("start", "source", "sink")
+    ):
+        found[start].update(pair)
+    for model in (ReferenceFlow, Constraint):
+        one_each = model.objects.current().filter(start__in=starts).order_by("start").distinct("start")
+        found |= {
+            start: set(units.unpacked(ptdfs)) for start, ptdfs in one_each.values_list("start", "ptdfs")
         }
-    )
+    return {start: sorted(hubs) for start, hubs in found.items()}
 
 
 def _check_orders(rest_of_blocks: pd.DataFrame, rows: pd.DataFrame, receipt: Receipt) -> None:
     new = rows[rows["line"] > 0]
+    known = _known_hubs(set(new["start"]))
     for start, own in new.groupby("start"):
-        if hubs := _known_hubs(start):
+        if hubs := known.get(start):
             receipt.findings.add_rows(
                 own[~own["hub"].isin(hubs)],
                 "hub",
@@ -76,59 +80,42 @@ def store_orders(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     return tables.merge(Order, rows, _ORDER_KEY, receipt, partial(_check_orders, _rest_of_blocks(rows)))
 
 
-def directions(day: date) -> list[tuple[str, str]]:
-    """The day's borders or, since bids may come long before, those of the latest day that has any."""
-    known = Border.objects.current()
-    latest = (
-        known.filter(start__lt=hours.bounds(day)[1]).order_by("-start").first()
-        or known.order_by("start").first()
-    )
-    if latest is None:
-        return []
-    start, end = hours.bounds(hours.day_of(latest.start))
-    return sorted(set(known.filter(start__gte=start, start__lt=end).values_list("source", "sink")))
+def _directions(days: Collection[date]) -> dict[date, list[Pair]]:
+    """Each day's borders or, since bids may come long before, those of the latest day that has any."""
+    borders = Border.objects.current().annotate(day=TruncDate("start", tzinfo=calendar.LUXEMBOURG))
+    known = sorted(borders.values_list("day", flat=True).distinct())
+    taken = {day: known[max(bisect_right(known, day) - 1, 0)] for day in days if known}
+    pairs = defaultdict(list)
+    for day, source, sink in (
+        borders.filter(day__in=taken.values()).values_list("day", "source", "sink").distinct()
+    ):
+        pairs[day].append((source, sink))
+    return {day: sorted(pairs[taken.get(day, day)]) for day in days}
+
+
+def directions(day: date) -> list[Pair]:
+    return _directions([day])[day]
 
 
 def store_bids(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     rows, add = storing.signed(rows, "party", _BID_KEY, receipt), receipt.findings.add_rows
     add(rows[rows["party"] == ""], "party", lambda row: "The value is missing.")
-    for day, own in rows.groupby(rows["start"].dt.tz_convert(calendar.LUXEMBOURG).dt.date):
-        if Decoupling.objects.current().filter(day=day, bids_close__lte=receipt.at).exists():
+    days = rows["start"].dt.tz_convert(calendar.LUXEMBOURG).dt.date
+    known = _directions(set(days))
+    closed = set(
+        Decoupling.objects.current().filter(bids_close__lte=receipt.at).values_list("day", flat=True)
+    )
+    for day, own in rows.groupby(days):
+        if day in closed:
             receipt.findings.add(
                 own["line"].min(),
                 "start",
                 f"{day} is decoupled, and its bids can no longer change (Flow-Based 6.6.1).",
             )
-        known = directions(day)
-        unknown = own[[pair not in known for pair in zip(own["source"], own["sink"], strict=True)]]
+        unknown = own[[pair not in known[day] for pair in zip(own["source"], own["sink"], strict=True)]]
         add(
             unknown[~unknown["withdrawn"]],
             "to",
             lambda row: f"There is no border from {row.source} to {row.sink} in {hours.name(row.start)}.",
         )
     return tables.merge(Bid, rows, _BID_KEY, receipt)
-
-
-@transaction.atomic
-def decouple(day: date, reason: str, bids_close: datetime | None, *, by: Actor, at: datetime) -> Decoupling:
-    """Bids close at once, unless the fallback is announced in advance with a later time (Flow-Based 6.3)."""
-    by.require(Level.APPROVER, "declare a decoupling", Role.TSO)
-    revision = facts.open_revision(f"Decoupling of {day}", by=by, at=at)
-    if Decoupling.objects.current().filter(day=day).exists():
-        raise PortalError(f"{day} is already decoupled.")
-    if (run := published.latest(day)) and published.has_market(run):
-        raise PortalError(f"The coupling of {day} is published, so it can't be decoupled (Flow-Based 6.10).")
-    if bids_close is not None and bids_close < at:
-        raise PortalError("Bids can't close in the past.")
-    made = Decoupling.objects.create(day=day, bids_close=bids_close or at, reason=reason, added=revision)
-    audit.record("Declared a decoupling", day, by=by, at=at, reason=reason, staff=[Role.TSO, Role.REGULATOR])
-    closing = f"{calendar.local(made.bids_close):%Y-%m-%d %H:%M}"
-    notices.notify(
-        Party.objects.with_role(*PARTICIPANTS, Role.TSO).values_list("id", flat=True),
-        f"{day} is decoupled",
-        f"The capacity of {day} goes to shadow auctions. Bids close at {closing}.",
-        url=reverse("flowbased"),
-        at=at,
-    )
-    background.announce_change()
-    return made

@@ -5,17 +5,28 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q, QuerySet, TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, Level, Role
 from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
+from apps.core.views.steps import Step, buttons
 from apps.core.views.twins import ScaledColumn
-from apps.flowbased.models import Adjustment, Bid, BidResult, Branch, ConstraintResult, OrderResult, Status
+from apps.flowbased.models import (
+    Adjustment,
+    Bid,
+    BidResult,
+    Branch,
+    ConstraintResult,
+    Direction,
+    OrderResult,
+    Side,
+    Status,
+)
 from apps.flowbased.rules import hours
-from apps.flowbased.services import trading
 from apps.flowbased.templatetags.flowbased import megawatts
+from apps.flowbased.views import steps
 from apps.runs.models import State
 from apps.runs.services.options import DayField
 
@@ -48,6 +59,20 @@ class HourColumn(TimeColumn):
         return hours.label(value, with_day=True)
 
 
+class WordColumn(tables.Column):
+    """A code: in the reader's language on the page, and as it is in downloads."""
+
+    def __init__(self, label: Any, words: type[TextChoices]) -> None:
+        super().__init__(label)
+        self.words = words
+
+    def render(self, value: str) -> str:
+        return self.words(value).label
+
+    def value(self, value: str) -> str:
+        return value
+
+
 class DayFilter(django_filters.DateFilter):
     field_class = DayField
 
@@ -63,14 +88,14 @@ class ByBranch(ByDay):
     cnec = django_filters.CharFilter(lookup_expr="icontains", label=_("Critical branch"))
 
 
-class WithForm(ListPage):
-    """Offers its form to the editors of a party that has one of `authors`."""
+class WithStep(ListPage):
+    """Offers the step that adds to the list, for the day that is shown."""
 
-    authors: tuple[Role, ...] = ()
+    template_name = "flowbased/list.html"
+    step: Step
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        actor = actor_of(self.request)
-        return super().get_context_data(**kwargs, may_add=actor.can_edit and actor.has_role(*self.authors))
+        return super().get_context_data(**kwargs, buttons=buttons([self.step], None, actor_of(self.request)))
 
 
 class ForMonitors(ListPage):
@@ -156,7 +181,7 @@ class BranchList(ForMonitors):
 class AdjustmentTable(tables.Table):
     start = HourColumn(_("Hour"))
     cnec = tables.Column(_("Critical branch"))
-    direction = tables.Column(_("Direction"))
+    direction = WordColumn(_("Direction"), Direction)
     fav_mw = PowerColumn(_("FAV, MW"), "fav_w")
     no_min_ram = tables.BooleanColumn(verbose_name=_("No minimum RAM"))
     reason = tables.Column(_("Justification"))
@@ -166,9 +191,8 @@ class AdjustmentTable(tables.Table):
         fields = ()
 
 
-class AdjustmentList(ForMonitors, WithForm):
-    authors = (Role.TSO,)
-    template_name = "flowbased/adjustments.html"
+class AdjustmentList(ForMonitors, WithStep):
+    step = steps.ADJUST
     table_class = AdjustmentTable
     filterset_class = ByBranch
     title = _("Final adjustments")
@@ -185,7 +209,7 @@ class OrderTable(tables.Table):
     start = HourColumn(_("Hour"))
     order = tables.Column(_("Order"), accessor="name")
     hub = tables.Column(_("Hub"))
-    side = tables.Column(_("Side"))
+    side = WordColumn(_("Side"), Side)
     block = tables.Column(_("Block"))
     mw = PowerColumn(_("Offered, MW"), "w")
     limit_eur_per_mwh = price(_("Limit, EUR/MWh"), "limit_cents")
@@ -229,9 +253,8 @@ class BidTable(tables.Table):
         fields = ()
 
 
-class BidList(WithForm):
-    authors = trading.PARTICIPANTS
-    template_name = "flowbased/bids.html"
+class BidList(WithStep):
+    step = steps.BID
     table_class = BidTable
     filterset_class = BidFilter
     title = _("Shadow auction bids")

@@ -10,10 +10,11 @@ from apps.core.models import Actor, Role
 from apps.core.views.middleware import actor_of
 from apps.flowbased.models import HourResult
 from apps.flowbased.rules import hours, units
-from apps.flowbased.services import overview, published
+from apps.flowbased.services import decoupling, overview, published
 from apps.flowbased.services.slices import StoredHour
 from apps.flowbased.views.drawing import drawing
-from apps.flowbased.views.forms import DayForm, SliceForm
+from apps.flowbased.views.forms import DayForm
+from apps.flowbased.views.slice_form import SliceForm
 from apps.runs.models import Run
 
 
@@ -36,6 +37,14 @@ def stored_hour(actor: Actor, pk: int, number: int) -> StoredHour:
     return StoredHour(get_object_or_404(HourResult, run=pk, start=starts[number - 1]))
 
 
+def _standing(run: Run) -> dict[str, Any]:
+    declared = decoupling.of_run(run)
+    return {
+        "successor": Run.objects.filter(supersedes=run).first(),
+        "decoupled": declared.hubs if declared else [],
+    }
+
+
 @login_not_required
 def latest(request: HttpRequest) -> HttpResponse:
     form = DayForm(request.GET if "day" in request.GET else None)
@@ -55,7 +64,7 @@ def day(request: HttpRequest, pk: int) -> HttpResponse:
         "run": run,
         "monitors": monitors(actor),
         "form": DayForm(initial={"day": run.period}),
-        "successor": Run.objects.filter(supersedes=run).first(),
+        **_standing(run),
     }
     return render(request, "flowbased/day.html", context | overview.of_day(run))
 
@@ -67,6 +76,7 @@ def hour(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     form, run = SliceForm(stored.hubs, request.GET.dict()), stored.result.run
     tried = form.tried()
     cut = stored.slice(*form.axes(), tried)
+    standing = _standing(run)
     starts, moving = hours.of_day(run.period), (cut.across, cut.up, cut.balancing)
     numbers = [
         starts.index(start) + 1
@@ -90,8 +100,8 @@ def hour(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         "is_tried": tried is not None,
         "faults": [] if tried is None else stored.faults(tried),
         "constraints": _constraints(stored, None if tried is None else stored.domain.margins(tried).tolist()),
-        "binding": _price_steps(stored),
-        "successor": Run.objects.filter(supersedes=run).first(),
+        "binding": _price_steps(stored, standing["decoupled"]),
+        **standing,
     }
     return render(request, "flowbased/hour.html", context)
 
@@ -107,14 +117,18 @@ def _constraints(stored: StoredHour, tried: list[float] | None) -> list[dict[str
     return sorted(rows, key=lambda each: each["left_w"])
 
 
-def _price_steps(stored: StoredHour) -> list[dict[str, Any]]:
-    """What each binding constraint adds to each hub's price, over that of the cheapest hub."""
-    cheapest = min(range(len(stored.hubs)), key=lambda at: stored.hub_rows[at].cents or 0)
+def _price_steps(stored: StoredHour, decoupled: list[str]) -> list[dict[str, Any]]:
+    """What each binding constraint adds to each coupled hub's price, over that of the cheapest hub."""
+    coupled = [at for at, hub in enumerate(stored.hubs) if hub not in decoupled]
+    cheapest = min(coupled, key=lambda at: stored.hub_rows[at].cents or 0, default=0)
     return [
         {
             "row": row,
             "shadow_cents": units.cents(row.shadow_price),
-            "steps": [units.cents(row.shadow_price * (row.ptdfs[cheapest] - ptdf)) for ptdf in row.ptdfs],
+            "steps": [
+                units.cents(row.shadow_price * (row.ptdfs[cheapest] - ptdf)) if at in coupled else None
+                for at, ptdf in enumerate(row.ptdfs)
+            ],
         }
         for row in sorted(stored.constraints, key=lambda row: -(row.shadow_price or 0))
         if row.shadow_price

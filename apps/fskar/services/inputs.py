@@ -58,7 +58,8 @@ class Inputs:
 
     def _read(self, model: type[Fact], key: list[str], *columns: str) -> _Grids:
         """Without a key, the one row is named ""."""
-        rows = model.objects.as_of(self.revision).filter(start__gte=self._origin, start__lt=self._end)
+        period = {"start__gte": self._origin, "start__lt": self._end}
+        rows = model.objects.as_of(self.revision).filter(**period)
         frame = bulk.read(rows, *key, "start", "added_id", *columns)
         self.sources.update(frame["added_id"].unique().tolist())
         groups = frame.groupby(key).indices if key else {"": np.arange(len(frame))}
