@@ -1,33 +1,23 @@
 """Reads XML from outside. It never loads a DTD, expands an entity or reaches the network."""
 
-import codecs
 import re
 
 from lxml import etree
 
-from apps.exchange.rules import limits, text
+from apps.exchange.rules import codepages, limits, text
 from apps.exchange.rules.problems import refusal, too_large
 
 Element = etree._Element
 
 _DECLARATION = re.compile(r"<\?xml\s[^>]{0,200}\?>")
-_ENCODING = re.compile(
-    rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["'](iso-8859-15?|windows-125[02])["']""", re.I
-)
+_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w-]{1,20})["']""", re.I)
 _SKIPPED = re.compile(r"<!--.*?(?:-->|\Z)|<[?!][^<>]*>|<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)", re.DOTALL)
 _TOO_DEEP = etree.XPath("/*" * (limits.XML_DEPTH + 1))
 
 
 def decoded(data: bytes) -> str:
-    """The bytes decide: an editor that saves in another encoding leaves the declaration as it was."""
-    if wide := text.wide_encoding(data):
-        return data.decode(wide, "replace")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode()
-    except UnicodeError:
-        declared = _ENCODING.match(data)
-        return data.decode(declared[1].decode() if declared else "cp1252", "replace")
+    declared = _ENCODING.match(data)
+    return text.decoded(data, declared[1].decode() if declared else "")
 
 
 def root_name(head: bytes) -> str:
@@ -71,7 +61,16 @@ def parse(data: bytes) -> Element:
             raise refusal("The document uses an entity, which is not allowed.", warning.line)
     if found := _TOO_DEEP(root):
         raise refusal(deep, line(found[0]))
+    if not content.isascii():
+        _refuse_unread_text(root)
     return root
+
+
+def _refuse_unread_text(root: Element) -> None:
+    for element in root.iter():
+        for each in (element.text or "", *map(str, element.attrib.values())):
+            if codepages.is_unread(each):
+                raise refusal(codepages.complaint(each), line(element), name(element))
 
 
 def name(element: Element) -> str:

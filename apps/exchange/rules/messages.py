@@ -14,7 +14,7 @@ import numpy as np
 from apps.core.rules import calendar
 from apps.core.rules.amounts import Ints
 from apps.core.rules.words import count, listed, term
-from apps.exchange.rules import fields, limits, text
+from apps.exchange.rules import codepages, fields, limits, text
 from apps.exchange.rules.problems import Findings, Refused, refusal, too_large
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Reference
@@ -208,6 +208,8 @@ def _value(item: Item, cell: str, resolve: bool) -> Any:
         if item.may_be_empty:
             return None
         raise ValueError("The value is missing.")
+    if codepages.is_unread(cell):
+        raise ValueError(codepages.complaint(cell))
     value = item.field.parse(cell, STRICT)
     if item.refers is None or not resolve:
         return value

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from apps.core.rules.words import count, listed, quoted
-from apps.exchange.rules import cells, fields, instants, limits, spelling
+from apps.exchange.rules import cells, codepages, fields, instants, limits, spelling
 from apps.exchange.rules.problems import Findings, too_large
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.text import simplified
@@ -187,7 +187,10 @@ def _parse(column: Column, texts: list[str], style: Style) -> tuple[pa.Array, di
     optional = column.may_be_empty or column.may_be_absent
     for code, text in enumerate(texts):
         value = column.default
-        if text and not (optional and _means_nothing(column, text)):
+        if codepages.is_unread(text):
+            is_shown = len(complaints) < limits.PROBLEMS  # to try every code page on a word takes time
+            complaints[code] = codepages.complaint(text) if is_shown else codepages.UNSETTLED
+        elif text and not (optional and _means_nothing(column, text)):
             try:
                 value = column.field.parse(text, style)
             except ValueError as error:

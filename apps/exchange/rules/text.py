@@ -5,9 +5,8 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice
 
-from apps.exchange.rules import limits
+from apps.exchange.rules import alphabets, codepages, limits
 from apps.exchange.rules.problems import Findings, refusal
 
 _MARKS = (
@@ -16,10 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
-_LIKELY = set("àâäçéèêëîïôöùûüÀÂÄÇÉÈÊËÎÏÔÖÙÛÜßœŒãõáíóúñ€°³’–«»\xa0")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_WHOLE_CHARACTER = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -33,39 +31,56 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes) -> str:
-    """The one under which the accents look most like those of Luxembourg's languages.
+def _first_stray(data: bytes) -> int | None:
+    """Where the bytes stop being UTF-8. They are tried in pieces, to spare a large file's memory."""
+    start = len(data) if data.isascii() else 0
+    while start < len(data):
+        end = start + limits.MB
+        try:
+            start += codecs.utf_8_decode(data[start:end], "strict", end >= len(data))[1]
+        except UnicodeDecodeError as error:
+            return start + error.start
+    return None
 
-    General detectors need more text than the few accented names that a table has.
-    """
-    runs = (match[0] for match in islice(re.finditer(rb"[\x80-\xff]+", data), 100_000))
-    strays = _STRAY_BYTE.findall(b" ".join(runs).decode("utf-8", "surrogateescape"))[:10_000]
-    accents = "".join(strays).encode("utf-8", "surrogateescape")
-    return max(
-        _CODE_PAGES, key=lambda page: sum(letter in _LIKELY for letter in accents.decode(page, "replace"))
-    )
 
-
-def _mended(line: str, page: str) -> str:
+def _mended(line: str, page: str | None) -> str:
     """A line with bytes that are not UTF-8, read in the code page.
 
     Its other accents stay where they look right. Otherwise they are bytes that were UTF-8 by chance.
     """
 
-    def decoded(text: str) -> str:
-        return text.encode("utf-8", "surrogateescape").decode(page, "replace")
+    def in_page(text: str) -> str:
+        return codepages.decode(text.encode("utf-8", "surrogateescape"), page)
 
-    if all(letter.isascii() or letter in _LIKELY for letter in _STRAY_BYTE.sub("", line).lstrip("\ufeff")):
-        return _STRAY_BYTE.sub(lambda match: decoded(match[0]), line)
-    return decoded(line)
+    def odd_words(text: str) -> int:
+        return sum(not alphabets.is_spelled_well(word) for word in text.lstrip("\ufeff").split())
+
+    if not _WHOLE_CHARACTER.search(line) or not (page or line.startswith("\ufeff")):
+        return in_page(line)
+    return min(_STRAY_BYTES.sub(lambda found: in_page(found[0]), line), in_page(line), key=odd_words)
+
+
+def _opened(data: bytes, findings: Findings) -> tuple[io.TextIOWrapper, str | None]:
+    """The text, and the code page of its bytes that are not UTF-8: pasted files mix both."""
+    if wide := wide_encoding(data):
+        return io.TextIOWrapper(io.BytesIO(data), wide), None
+    stray = _first_stray(data)
+    page = None if stray is None else codepages.choose(data, stray)
+    if page:
+        findings.note(f"The file is not UTF-8, and was read as {codepages.NAMES[page]}.")
+    if page in codepages.ASIAN:  # many of their words are UTF-8 by chance
+        return io.TextIOWrapper(io.BytesIO(data), page, codepages.KEEP), page
+    return io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape"), page
 
 
 def lines(data: bytes, findings: Findings) -> Iterator[str]:
-    """Lines with their ends. One that is not UTF-8 is read in a code page: pasted files mix both."""
-    wide = wide_encoding(data)
-    errors = "strict" if wide else "surrogateescape"
-    stream = io.TextIOWrapper(io.BytesIO(data), wide or "utf-8", errors, newline=None)
-    page, number = None, 0
+    """Lines with their ends.
+
+    Where the code page isn't sure, its bytes are kept unread. Readers then refuse a value that holds
+    one (`codepages.is_unread`), so that a comment or an unused column refuses nothing.
+    """
+    stream, page = _opened(data, findings)
+    number = 0
     try:
         while line := stream.readline(limits.LINE_CHARACTERS):
             number += 1
@@ -74,17 +89,25 @@ def lines(data: bytes, findings: Findings) -> Iterator[str]:
             if len(line) == limits.LINE_CHARACTERS:
                 raise refusal(f"The line is over the limit of {limits.LINE_CHARACTERS:,} characters.", number)
             if not line.isascii():
-                if _STRAY_BYTE.search(line):
-                    if page is None:
-                        page = _code_page(data)
-                        findings.note(f"The file is not UTF-8, and was read as {_CODE_PAGES[page]}.")
+                if _STRAY_BYTES.search(line):
                     line = _mended(line, page)
-                line = unicodedata.normalize("NFC", line).translate(_INVISIBLE)
+                line = _INVISIBLE.sub("", unicodedata.normalize("NFC", line))
             yield line.removesuffix("\x1a")
     except UnicodeError:
         raise refusal(
             "The file starts as Unicode text, but is damaged or cut short. Save it again."
         ) from None
+
+
+def decoded(data: bytes, declared: str = "") -> str:
+    """A whole document. Its bytes come before what it declares, which editors leave as it was."""
+    if wide := wide_encoding(data):
+        return data.decode(wide, "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    stray = _first_stray(data)
+    if stray is None:
+        return data.decode()
+    return codepages.decode(data, codepages.named(declared) or codepages.choose(data, stray))
 
 
 def simplified(text: str) -> str:
