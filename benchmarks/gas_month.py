@@ -9,7 +9,6 @@ import io
 import os
 import shutil
 import socket
-import statistics
 import subprocess
 import sys
 import time
@@ -18,7 +17,7 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from benchmarks import harness
+from benchmarks import gas_pages, harness
 from benchmarks.harness import Cost, measure, verdict
 
 MONTH, TODAY = date(2025, 10, 1), date(2025, 12, 1)
@@ -166,39 +165,6 @@ def on_workers(number: int, broker: str) -> Cost:
             worker.wait()
 
 
-def pages() -> dict[str, float]:
-    """The median seconds of the list of points, a search and a point's page, as a GRD sees them."""
-    from django.test import Client
-
-    from apps.core.models import Level
-    from apps.core.services import parties
-    from apps.metering.models import PointDetails
-
-    client = Client(SERVER_NAME="localhost")
-    client.force_login(
-        parties.save_user(
-            "staff", password=os.urandom(12).hex(), party=parties.find("CENTRE"), level=Level.VIEWER
-        )
-    )
-    last = PointDetails.objects.filter(network="CENTRE", kind="profiled").order_by("-id")[0]
-    idpc = last.point.idpc
-    seconds = {}
-    for name, address in {
-        "list": "/gas/points/",
-        "search": f"/gas/points/?search={idpc}",
-        "search by meter": f"/gas/points/?search={last.meter_number}",
-        "point": f"/gas/points/{idpc}/",
-    }.items():
-        times = []
-        for _ in range(9):
-            start = time.perf_counter()
-            if (status := client.get(address).status_code) != 200:
-                raise SystemExit(f"{address} answered {status}.")
-            times.append(time.perf_counter() - start)
-        seconds[name] = statistics.median(times)
-    return seconds
-
-
 def one_size(points: int, options: argparse.Namespace) -> tuple[bool, dict[str, float], dict[str, float]]:
     with harness.portal() as home:
         files = home / "input"
@@ -231,7 +197,7 @@ def one_size(points: int, options: argparse.Namespace) -> tuple[bool, dict[str, 
                 f"{two.seconds:.1f} s; {one.seconds / two.seconds:.2f} times as fast"
             )
             print(f"  the outputs are {'the same bytes' if met[-1] else 'DIFFERENT'}")
-        page_seconds = measure(pages).result if options.lists else {}
+        page_seconds = measure(gas_pages.seconds).result if options.lists else {}
         for name, seconds in page_seconds.items():
             print(f"  {name}: {seconds * 1000:.0f} ms", flush=True)
         sys.stdout.flush()

@@ -6,7 +6,7 @@ from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import BigIntegerRangeField, DateRangeField, RangeOperators
 from django.db import models
 from django.db.models import Exists, F, Func, OuterRef, Q, Value
-from django.db.models.functions import Upper
+from django.db.models.functions import Reverse, Upper
 
 from apps.core.models import Actor, Fact, Party, Role, append_only, one_version
 
@@ -66,6 +66,7 @@ class Point(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["idpc"], name="point_once")]
+        indexes = [models.Index(Reverse("idpc"), name="point_by_its_end")]
         triggers = [append_only()]
 
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import CharField, OuterRef, Q, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Reverse, Upper
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models import Actor
+from apps.core.models import Actor, Party
 from apps.core.rules import calendar, gasdays
 from apps.core.views.middleware import actor_of
-from apps.metering.models import Point, PointDetails, Supply
+from apps.metering.models import PointDetails, Supply
 from apps.metering.rules.points import PROFILES, PointKind
 from apps.points.models import Case, Customer, Entry, Review, Step
 from apps.points.services import overview, processes, slots
@@ -36,7 +36,7 @@ STEPS_SHOWN = 40
 
 
 class PointFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(method="find", label=_("IDPC or meter number"))
+    search = django_filters.CharFilter(method="find", label=_("Meter number, or either end of an IDPC"))
     network = django_filters.CharFilter("network__id", lookup_expr="iexact", label=_("Network"))
     kind = django_filters.ChoiceFilter(choices=list(KINDS.items()), empty_label=_("Any"), label=_("Kind"))
     profile = django_filters.ChoiceFilter(
@@ -48,17 +48,22 @@ class PointFilter(django_filters.FilterSet):
     supplier = django_filters.CharFilter(method="by_supplier", label=_("Supplier"))
 
     def find(self, rows: QuerySet, name: str, value: str) -> QuerySet:
-        if point := Point.objects.filter(idpc=value.upper()).first():  # by the index, where it is whole
-            return rows.filter(point=point)
-        if (by_meter := rows.filter(meter_number__iexact=value)).exists():
-            return by_meter
-        return rows.filter(point__idpc__contains=value.upper())
+        """Each way has an index, so that no search reads the whole register."""
+        typed = "".join(value.split()).upper()
+        ways = (
+            rows.filter(meter_number__iexact=value),
+            rows.filter(point__idpc__startswith=typed),
+            rows.alias(backwards=Reverse("point__idpc")).filter(backwards__startswith=typed[::-1]),
+        )
+        return next((found for found in ways if found.exists()), rows.none())
 
     def by_profile(self, rows: QuerySet, name: str, value: str) -> QuerySet:
         return rows.filter(present_profile=value)
 
     def by_supplier(self, rows: QuerySet, name: str, value: str) -> QuerySet:
-        return rows.filter(supplier__iexact=value)
+        named = list(Party.objects.filter(id__iexact=value))
+        ever = Supply.objects.current().filter(point=OuterRef("point"), supplier__in=named)
+        return rows.filter(Exists(ever), supplier__iexact=value)  # the first spares most rows the second
 
 
 class PointTable(tables.Table):
@@ -67,9 +72,10 @@ class PointTable(tables.Table):
     )
     network = tables.Column(_("Network"), accessor="network_id")
     kind = tables.Column(_("Kind"))
-    profile = tables.Column(_("Profile"), accessor="present_profile")
+    # To sort by what is worked out per row would take seconds on a large register. Each has a filter.
+    profile = tables.Column(_("Profile"), accessor="present_profile", orderable=False)
     meter_number = tables.Column(_("Meter number"))
-    supplier = tables.Column(_("Supplier today"))
+    supplier = tables.Column(_("Supplier today"), orderable=False)
 
     class Meta:
         model = PointDetails
@@ -77,6 +83,10 @@ class PointTable(tables.Table):
 
     def render_kind(self, value: str) -> str:
         return str(KINDS[PointKind(value)])
+
+    def order_meter_number(self, rows: QuerySet, is_descending: bool) -> tuple[QuerySet, bool]:
+        as_indexed = Upper("meter_number")
+        return rows.order_by(as_indexed.desc() if is_descending else as_indexed, "point_id"), True
 
 
 class PointList(TabbedList):
