@@ -1,6 +1,6 @@
 """Loads and clears an invented gas month, beside PostgreSQL's bare COPY of the same rows.
 
-python -m benchmarks.gas_month [--points 100000 1000000] [--workers] [--lists]
+python -m benchmarks.gas_month [--points 100000 1000000] [--workers] [--lists] [--uploads]
 """
 
 import argparse
@@ -8,16 +8,12 @@ import hashlib
 import io
 import os
 import shutil
-import socket
-import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from benchmarks import gas_pages, harness
+from benchmarks import gas_pages, gas_uploads, harness, workers
 from benchmarks.harness import Cost, measure, verdict
 
 MONTH, TODAY = date(2025, 10, 1), date(2025, 12, 1)
@@ -108,61 +104,14 @@ def _sql(statement: str) -> None:
         cursor.execute(statement)
 
 
-@contextmanager
-def _redis(folder: Path) -> Iterator[str]:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    arguments = [
-        "redis-server",
-        "--bind",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--save",
-        "",
-        "--dir",
-        str(folder),
-    ]
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL) as server:
-        try:
-            yield f"redis://127.0.0.1:{port}/0"
-        finally:
-            server.terminate()
-
-
 def on_workers(number: int, broker: str) -> Cost:
     def through_redis() -> str:
         os.environ["CELERY_BROKER_URL"] = broker
         return clear(by_workers=True)
 
-    command = [
-        sys.executable,
-        "-m",
-        "celery",
-        "--quiet",
-        "--app",
-        "marketportal.celery",
-        "worker",
-        "--pool",
-        "solo",
-    ]
-    command += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    workers = [
-        subprocess.Popen(
-            command,
-            env=os.environ | {"REDIS_URL": broker},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        for _ in range(number)
-    ]
-    try:
+    with workers.started(number, broker):
         measure(through_redis)  # until every worker has started
         return _median([measure(through_redis) for _ in range(3)])
-    finally:
-        for worker in workers:
-            worker.terminate()
-            worker.wait()
 
 
 def one_size(points: int, options: argparse.Namespace) -> tuple[bool, dict[str, float], dict[str, float]]:
@@ -175,21 +124,15 @@ def one_size(points: int, options: argparse.Namespace) -> tuple[bool, dict[str, 
         _sql("VACUUM ANALYZE")
         bare_out, cleared = (_median([measure(step) for _ in range(3)]) for step in (copy_out, clear))
         print(f"{points:,} points, {bare_in.result:,} rows")
-        print(
-            f"  load: {loaded.seconds:.1f} s, {loaded.megabytes:.0f} MB; bare COPY in: "
-            f"{bare_in.seconds:.2f} s"
-        )
-        print(
-            f"  clear: {cleared.seconds:.1f} s, {cleared.megabytes:.0f} MB; bare COPY out: "
-            f"{bare_out.seconds:.2f} s"
-        )
+        for name, cost, bare in (("load", loaded, bare_in), ("clear", cleared, bare_out)):
+            print(f"  {name}: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB; bare COPY: {bare.seconds:.2f} s")
         met = [
             verdict("load against COPY", loaded.seconds / bare_in.seconds, 25),
             verdict("clear against COPY", cleared.seconds / bare_out.seconds, 4),
             verdict("peak memory", max(loaded.megabytes, cleared.megabytes), MOST_MEGABYTES, "MB"),
         ]
         if options.workers:
-            with _redis(home) as broker:
+            with workers.redis(home) as broker:
                 one, two = on_workers(1, broker), on_workers(2, broker)
             met.append(one.result == two.result == cleared.result)
             print(
@@ -200,6 +143,13 @@ def one_size(points: int, options: argparse.Namespace) -> tuple[bool, dict[str, 
         page_seconds = measure(gas_pages.seconds).result if options.lists else {}
         for name, seconds in page_seconds.items():
             print(f"  {name}: {seconds * 1000:.0f} ms", flush=True)
+        if options.uploads:
+            alone, during = measure(
+                lambda: gas_uploads.seconds(files / "gas_readings.csv", clear, NOW)
+            ).result
+            print(
+                f"  a corrected reading: {alone * 1000:.0f} ms; during a run: {during / alone:.2f} times that"
+            )
         sys.stdout.flush()
         return all(met), {"load": loaded.seconds, "clear": cleared.seconds}, page_seconds
 
@@ -213,6 +163,7 @@ def main() -> None:
         "--workers", action="store_true", help="also on one and two workers; needs redis-server"
     )
     parser.add_argument("--lists", action="store_true", help="also time the pages of points")
+    parser.add_argument("--uploads", action="store_true", help="also time a small file during a run")
     options = parser.parse_args()
     if options.workers and not shutil.which("redis-server"):
         parser.error("--workers needs redis-server on PATH.")

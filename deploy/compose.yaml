@@ -1,4 +1,5 @@
-# UNTESTED: this file has never been run. The web server expects a TLS proxy in front, such as nginx.conf.
+# UNTESTED: `docker compose config` accepts this file, but it has never been run. The web server expects a TLS proxy
+# in front, such as nginx.conf.
 #
 #   POSTGRES_PASSWORD=… MARKETPORTAL_SECRET_KEY=… MARKETPORTAL_HOSTS=portal.example.org \
 #       docker compose --file deploy/compose.yaml up --build --detach
