@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
-from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import exceptions, generics, parsers, serializers
@@ -13,10 +12,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import api
-from apps.core.services import limits
 from apps.exchange.models import Message
-from apps.exchange.rules.problems import TooLarge
-from apps.exchange.services import intake, kinds, previews
+from apps.exchange.rules.uploads import Upload
+from apps.exchange.services import intake, previews
 from apps.exchange.services.intake import Outcome
 from apps.exchange.views import archive, formats, forms
 
@@ -70,6 +68,17 @@ class UploadSerializer(serializers.Serializer):
     )
 
 
+def _received(request: Request) -> tuple[list[Upload], dict[str, Any]]:
+    forms.admit(api.actor(request))
+    try:
+        given = api.given(UploadSerializer, request)
+    except exceptions.UnsupportedMediaType:
+        raise exceptions.ValidationError(
+            {"file": "Send the file as the multipart field `file`, as `curl -F` does."}
+        ) from None
+    return [forms.as_upload(file) for file in request.FILES.getlist("file")], given
+
+
 class Messages(generics.ListAPIView):
     """What this party sent or received, newest first."""
 
@@ -98,28 +107,9 @@ class Messages(generics.ListAPIView):
         },
     )
     def post(self, request: Request) -> Response:
-        limits.UPLOADS.spend(api.actor(request).party_id, at=timezone.now())
-        try:
-            forms.check_length(request._request)
-            given = UploadSerializer(data=request.data)
-        except TooLarge as error:
-            return api.errors(413, str(error), "file")
-        except exceptions.UnsupportedMediaType:
-            return api.errors(400, "Send the file as the multipart field `file`, as `curl -F` does.", "file")
-        given.is_valid(raise_exception=True)
-        options = given.validated_data
-        uploads = [forms.as_upload(file) for file in request.FILES.getlist("file")]
-        verdicts = list(
-            intake.receive(
-                uploads,
-                by=api.actor(request),
-                at=timezone.now(),
-                kind=kinds.named(options["kind"]) if options.get("kind") else None,
-                as_history=options["as_history"],
-                may_queue=True,
-                on_behalf_of=options["on_behalf_of"],
-            )
-        )
+        uploads, given = _received(request)
+        options = forms.options(given, api.actor(request))
+        verdicts = list(intake.receive(uploads, **options, as_history=given["as_history"], may_queue=True))
         outcomes = {verdict.outcome for verdict in verdicts}
         status = next(code for outcome, code in STATUS_CODES.items() if outcome in outcomes)
         files: list[Any] = [MessageSerializer(verdict.message).data for verdict in verdicts]
@@ -156,21 +146,8 @@ class Preview(APIView):
     @extend_schema(request=UploadSerializer, responses={200: PreviewSerializer, 400: api.ErrorsSerializer})
     def post(self, request: Request) -> Response:
         """Says what sending these tables would change, and stores nothing."""
-        limits.UPLOADS.spend(api.actor(request).party_id, at=timezone.now())
-        try:
-            forms.check_length(request._request)
-        except TooLarge as error:
-            return api.errors(413, str(error), "file")
-        given = UploadSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        kind = given.validated_data.get("kind")
-        found = previews.preview(
-            [forms.as_upload(file) for file in request.FILES.getlist("file")],
-            by=api.actor(request),
-            at=timezone.now(),
-            kind=kinds.named(kind) if kind else None,
-            on_behalf_of=given.validated_data["on_behalf_of"],
-        )
+        uploads, given = _received(request)
+        found = previews.preview(uploads, **forms.options(given, api.actor(request)))
         return Response(PreviewSerializer({"files": found}).data)
 
 

@@ -89,6 +89,20 @@ def test_413(api, monkeypatch, padding):
     assert "over the limit" in response.json()["errors"][0]["message"]
 
 
+def test_a_page_refuses_a_long_request_before_it_reads_it(sample_market, client, client_for):
+    def status(client, path, megabytes):
+        return client.post(path, {"files": ""}, CONTENT_LENGTH=str(megabytes * limits.MB)).status_code
+
+    assert status(client, "/sign-in/", 66) == 413
+    assert status(client_for("Clearing"), "/files/send/", 514) == 413
+
+
+def test_a_viewer_does_not_use_up_its_partys_uploads(api, api_for, settings):
+    settings.RATE_LIMITS = {"uploads": 1}
+    senders = (api_for("Clearing", Level.VIEWER), api, api)
+    assert [each.send("parties.csv", NEW_PARTY).status_code for each in senders] == [403, 201, 429]
+
+
 def test_a_zip_gets_a_verdict_per_file(api):
     response = api.send("all.zip", zipped({"parties.csv": NEW_PARTY, "parameters.csv": "name,value"}))
     assert response.status_code == 400

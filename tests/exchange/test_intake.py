@@ -117,11 +117,22 @@ def test_a_file_of_no_known_kind(refused):
     assert "Neither its name nor its content" in refused("notes.txt", "Dear Clearing,")[0].message
 
 
-def test_a_fault_of_the_portal_refuses_the_file_and_keeps_it(send, monkeypatch):
-    monkeypatch.setattr(directory, "_outside", lambda *arguments: 1 / 0)
+def test_a_fault_of_the_portal_keeps_the_file_and_logs_none_of_its_text(send, monkeypatch, caplog):
+    monkeypatch.setattr(directory, "_roles_touched", lambda party, name, roles: int(name))
     (verdict,) = send("parties.csv", NEW_PARTY)
+    assert ("in store_parties" in caplog.text, "ValueError" in caplog.text) == (True, True)
+    assert "Gamma" not in caplog.text
     assert verdict.message.errors == [f"parties.csv: {intake.OUR_FAULT}"]
     assert archive.read(verdict.message.blob) == NEW_PARTY.encode()
+
+
+def test_erasing_a_file_erases_the_values_that_its_refusal_quotes(send):
+    (verdict,) = send("parties.csv", "id,name,roles\nJeanne Muller,Gamma,gas_supplier")
+    assert "Jeanne Muller" in verdict.message.errors[0]
+    archive.erase(verdict.message.blob)
+    erased = Message.objects.get(id=verdict.message.id)
+    assert (erased.status, erased.errors) == ("refused", [f"parties.csv: {archive.ERASED_CAUSES.message}"])
+    assert b"Jeanne" not in archive.read(erased.blob)
 
 
 @pytest.mark.parametrize("change", [lambda rows: rows.update(status="refused"), lambda rows: rows.delete()])
@@ -172,10 +183,13 @@ def test_a_zip_that_cannot_be_read(refused, content, words):
         ("FILE_BYTES", "a.zip", zipped({"parties.csv": NEW_PARTY})),
         ("UNPACKED_BYTES", "a.zip", zipped({"parties.csv": NEW_PARTY})),
         ("UNPACKED_BYTES", "parties.xlsx", workbook(Data=[["id", "name", "roles"]])),
+        ("WORKBOOK_TEXT_BYTES", "parties.xlsx", workbook(Data=[["id", "name", "roles"]])),
+        ("WORKBOOK_STYLE_BYTES", "parties.xlsx", workbook(Data=[["id", "name", "roles"]])),
+        ("TABLE_COLUMNS", "parties.csv", NEW_PARTY),
         ("ZIP_MEMBERS", "a.zip", zipped({"a.csv": NEW_PARTY, "b.csv": NEW_PARTY})),
         ("TABLE_ROWS", "parties.csv", NEW_PARTY + "DELTA,Delta,gas_dso"),
     ],
-    ids=["file", "zip", "unpacked zip", "unpacked workbook", "members", "rows"],
+    ids=["file", "zip", "unpacked zip", "unpacked workbook", "texts", "styles", "columns", "members", "rows"],
 )
 def test_over_a_limit(send, monkeypatch, limit, name, content):
     monkeypatch.setattr(limits, limit, 1)

@@ -1,20 +1,15 @@
 """Finds the table in a CSV file or a workbook, and gives its rows as text with their line numbers."""
 
 import csv
-import io
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
 from itertools import chain, islice
-from typing import Any
 
 from apps.core.rules.words import listed
-from apps.exchange.rules import limits, text
-from apps.exchange.rules.problems import Findings, Refused, refusal, too_large
-from apps.exchange.rules.uploads import opened_zip
+from apps.exchange.rules import limits, text, workbooks
+from apps.exchange.rules.problems import Findings, refusal, too_large
 
-Row = tuple[int, list[str]]
+Row = workbooks.Row  # a line's number, and its cells
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_LINES = 50
@@ -41,7 +36,7 @@ def sheets(data: bytes, findings: Findings) -> list[Sheet]:
     if data.startswith(_OLD_OR_ENCRYPTED_WORKBOOK):
         raise refusal("This is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV.")
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_sheets(data)
+        return [_workbook_sheet(*each) for each in workbooks.visible_sheets(data).items()]
     if max(data.count(b"\n"), data.count(b"\r")) > limits.TABLE_ROWS + HEADER_WITHIN_LINES:
         raise too_large("The number of rows", f"{limits.TABLE_ROWS:,}")  # without reading them first
     top = list(islice(text.lines(data, findings), HEADER_WITHIN_LINES))
@@ -96,77 +91,6 @@ def _csv_rows(lines: Iterator[str], separator: str, skip: int = 0) -> Iterator[R
         raise refusal("A quotation mark opens here and is never closed.", line) from None
 
 
-def _workbook_sheets(data: bytes) -> list[Sheet]:
-    import openpyxl  # here, so that commands without a workbook start sooner
-
-    try:
-        with opened_zip(data) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-                raise too_large("The workbook, once unpacked,", f"{limits.UNPACKED_BYTES // limits.MB} MB")
-            for member in archive.infolist():  # openpyxl holds all but the sheets in memory
-                if member.file_size > max(4 * limits.MB, limits.WORKBOOK_EXPANSION * member.compress_size):
-                    raise too_large(
-                        "The workbook, once unpacked,", f"{limits.WORKBOOK_EXPANSION} times its size"
-                    )
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed, keep_links=False)
-                for computed in (True, False)
-            )
-    except Refused:
-        raise
-    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
-        raise refusal("This is not a workbook that can be opened. Save it again as .xlsx or CSV.") from None
-    found = []
-    for sheet in values.worksheets:
-        if sheet.sheet_state == "visible":
-            rows = _sheet_rows(sheet, formulas[sheet.title])
-            top = list(islice(rows, HEADER_WITHIN_LINES))
-            found.append(Sheet(chain(top, rows), top, title=sheet.title))
-    return found
-
-
-def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    number = 0
-    try:
-        for sheet in (values, formulas):
-            sheet.reset_dimensions()  # some writers state a size that is too small
-        for number, (row, sources) in enumerate(
-            zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1
-        ):
-            if number > limits.TABLE_ROWS:
-                raise too_large("The number of rows", f"{limits.TABLE_ROWS:,}")
-            cells = []
-            for cell, source in islice(zip(row, sources, strict=True), limits.TABLE_COLUMNS):
-                if cell.value is None and source.data_type == "f" and cell.data_type != "str":
-                    raise refusal(
-                        f"Cell {source.coordinate} has a formula without a saved result. Open the workbook "
-                        "in a spreadsheet program and save it again.",
-                        number,
-                    )
-                cells.append(_cell_text(cell.value, cell.number_format or ""))
-            yield number, cells
-    except Refused:
-        raise
-    except Exception:
-        raise refusal("The workbook is damaged here. Save it again as .xlsx or CSV.", number + 1) from None
-
-
-def _cell_text(value: object, number_format: str) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, datetime):
-        return value.date().isoformat() if value.time() == time() else value.isoformat()
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    if "%" in number_format and not {'"', "\\"} & set(number_format):
-        return f"{_number_text(value * 100)}%"
-    if isinstance(value, int) and set(number_format) == {"0"}:
-        return str(value).zfill(len(number_format))  # a meter number shown with its leading zeros
-    return _number_text(value)
-
-
-def _number_text(value: float) -> str:
-    written = str(value) if isinstance(value, int) else f"{value:.15g}"
-    # A fourth decimal keeps a true number from being taken for one that groups thousands.
-    return f"{written}0" if written[-4:-3] == "." and "e" not in written else written
+def _workbook_sheet(title: str, rows: Iterator[Row]) -> Sheet:
+    top = list(islice(rows, HEADER_WITHIN_LINES))
+    return Sheet(chain(top, rows), top, title=title)

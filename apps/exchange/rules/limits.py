@@ -3,9 +3,13 @@
 MB = 1024 * 1024
 
 FILE_BYTES = 512 * MB
-UNPACKED_BYTES = 2048 * MB  # of a zip archive, or of a workbook
+STRANGER_BYTES = 64 * MB  # of a request by someone who isn't signed in, such as an applicant
+UNPACKED_BYTES = 2048 * MB  # of a workbook, or of the zip archives of one upload
 ZIP_MEMBERS = 50_000
+ZIP_EXPANSION = 200  # of an archive that holds more than a message's size
 WORKBOOK_EXPANSION = 100  # of a large part of one; real sheets unpack to 10 to 30 times their size
+WORKBOOK_TEXT_BYTES = 256 * MB  # of its shared strings, which are held in memory
+WORKBOOK_STYLE_BYTES = 16 * MB  # likewise, at some 30 times their size
 TABLE_ROWS = 10_000_000
 TABLE_COLUMNS = 1_000
 LINE_CHARACTERS = 100_000

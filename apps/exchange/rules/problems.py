@@ -35,6 +35,10 @@ def refusal(message: str, line: int | None = None, field: str | None = None) -> 
     return Refused(Problem(line, field, message))
 
 
+def problems_of(fault: PortalError) -> list[Problem]:
+    return fault.problems if isinstance(fault, Refused) else [Problem(None, None, str(fault))]
+
+
 def too_large(what: str, limit: str) -> TooLarge:
     return TooLarge(Problem(None, None, f"{what} is over the limit of {limit}. Send it in several parts."))
 

@@ -112,6 +112,8 @@ def _collect(
 ) -> tuple[np.ndarray, dict[str, pa.DictionaryArray]]:
     """The line numbers, and each column's trimmed texts."""
     width = max(at for at, title in enumerate(titles) if title.strip()) + 1
+    if width > limits.TABLE_COLUMNS:
+        raise too_large("The number of columns", f"{limits.TABLE_COLUMNS:,}")
     lines = [np.zeros(0, dtype=np.int64)]
     chunks = {name: [pa.array([], pa.string()).dictionary_encode()] for name in positions}
     usable = _usable(rows, titles, width, findings)
@@ -135,7 +137,9 @@ def _usable(
             continue
         if len(row) < width:
             row += [""] * (width - len(row))
-        elif len(row) > width and any(map(str.strip, row[width:])):
+        elif len(row) > width and not any(map(str.strip, row[width:])):
+            row = row[:width]  # a batch of rows is held in memory
+        elif len(row) > width:
             findings.add(
                 line,
                 None,

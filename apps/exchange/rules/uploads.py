@@ -68,15 +68,33 @@ def is_litter(path: str) -> bool:
     return hidden or parts[-1].startswith("~$") or parts[-1].lower() in ("thumbs.db", "desktop.ini")
 
 
-def unpacked(uploads: Iterable[Upload]) -> Iterator[Upload]:
+def unpacked(uploads: Iterable[Upload], *, together: bool = False) -> Iterator[Upload]:
+    """With `together`, the archives share one archive's limits: a request can hold thousands of them."""
+    earlier: list[Upload] = []
     for upload in uploads:
         if not upload.name.lower().endswith(".zip"):
             yield upload
             continue
         try:
-            yield from _members(upload)
+            members = _members(upload)
+            _check_sizes(upload, members, earlier)
         except Refused as fault:
             yield Upload(upload.name, upload.size, upload.reader, fault)
+            continue
+        if together:
+            earlier += members
+        yield from members
+
+
+def _check_sizes(archive: Upload, members: list[Upload], earlier: list[Upload]) -> None:
+    """zipfile never gives more than a member's stated size, so the stated sizes bound the work."""
+    size = sum(member.size for member in members)
+    if len(earlier) + len(members) > limits.ZIP_MEMBERS:
+        raise too_large("The number of files in the archive", f"{limits.ZIP_MEMBERS:,}")
+    if size + sum(member.size for member in earlier) > limits.UNPACKED_BYTES:
+        raise too_large("The archive, once unpacked,", f"{limits.UNPACKED_BYTES // limits.MB} MB")
+    if size > max(limits.MESSAGE_BYTES, limits.ZIP_EXPANSION * archive.size):
+        raise too_large("The archive, once unpacked,", f"{limits.ZIP_EXPANSION} times its size")
 
 
 def opened_zip(data: bytes) -> zipfile.ZipFile:
@@ -98,11 +116,6 @@ def _members(upload: Upload) -> list[Upload]:
     ]
     if not members:
         raise refusal("This zip archive holds no files.")
-    if len(members) > limits.ZIP_MEMBERS:
-        raise too_large("The number of files in the archive", f"{limits.ZIP_MEMBERS:,}")
-    # zipfile never gives more than a member's stated size, so the stated sizes bound the work.
-    if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
-        raise too_large("The archive, once unpacked,", f"{limits.UNPACKED_BYTES // limits.MB} MB")
     if any(member.flag_bits & 1 for member in members):
         raise refusal("This zip archive has a password. Send it without one.")
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):

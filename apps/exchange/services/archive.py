@@ -3,28 +3,36 @@
 import hashlib
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 
 import pgtrigger
 from django.db import transaction
 
 from apps.core.services import bulk
-from apps.exchange.models import Blob, Chunk
+from apps.exchange.models import Blob, Chunk, Message
+from apps.exchange.rules.problems import Problem
 
 CHUNK_BYTES = 4 * 1024 * 1024
 ERASED = b"# This file held personal details, and was erased after their retention period.\n"
+ERASED_CAUSES = Problem(None, None, "The causes were erased with the file's personal details.")
 
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def _chunks(name: str, data: bytes) -> Iterator[Chunk]:
+    for position, start in enumerate(range(0, len(data), CHUNK_BYTES)):
+        deflated = zlib.compress(data[start : start + CHUNK_BYTES], 1)
+        yield Chunk(blob_id=name, position=position, deflated=deflated)
+
+
 @transaction.atomic
 def keep(data: bytes) -> Blob:
     blob, is_new = Blob.objects.get_or_create(sha256=digest(data), defaults={"size": len(data)})
     if is_new:
-        for position, start in enumerate(range(0, len(data), CHUNK_BYTES)):
-            deflated = zlib.compress(data[start : start + CHUNK_BYTES], 1)
-            Chunk.objects.create(blob=blob, position=position, deflated=deflated)
+        for chunk in _chunks(blob.sha256, data):
+            chunk.save()
     return blob
 
 
@@ -35,24 +43,20 @@ def keep_all(files: Sequence[bytes]) -> list[str]:
     known = set(Blob.objects.filter(sha256__in=digests).values_list("sha256", flat=True))
     new = {name: data for name, data in zip(digests, files, strict=True) if name not in known}
     bulk.create([Blob(sha256=name, size=len(data)) for name, data in new.items()])
-    bulk.create(
-        [
-            Chunk(blob_id=name, position=at, deflated=zlib.compress(data[start : start + CHUNK_BYTES], 1))
-            for name, data in new.items()
-            for at, start in enumerate(range(0, len(data), CHUNK_BYTES))
-        ]
-    )
+    bulk.create([chunk for name, data in new.items() for chunk in _chunks(name, data)])
     return digests
 
 
 @transaction.atomic
 def erase(blob: Blob) -> None:
-    """The one exception to byte for byte: overwrites a file with personal details. Size and hash stay."""
-    blank = ERASED.ljust(blob.size)[: blob.size]
-    with pgtrigger.ignore("exchange.Chunk:append_only"):
-        for position, start in enumerate(range(0, blob.size, CHUNK_BYTES)):
-            deflated = zlib.compress(blank[start : start + CHUNK_BYTES], 1)
-            blob.chunks.filter(position=position).update(deflated=deflated)
+    """The one exception to byte for byte: overwrites a file with personal details. Size and hash stay.
+
+    The causes of its refusal go too, as they quote its values.
+    """
+    with pgtrigger.ignore("exchange.Chunk:append_only", "exchange.Message:verdict_is_final"):
+        for chunk in _chunks(blob.sha256, ERASED.ljust(blob.size)[: blob.size]):
+            blob.chunks.filter(position=chunk.position).update(deflated=chunk.deflated)
+        Message.objects.filter(blob=blob).exclude(problems=[]).update(problems=[asdict(ERASED_CAUSES)])
 
 
 def stream(blob: Blob) -> Iterator[bytes]:

@@ -1,13 +1,14 @@
 """The one door: every file is archived, checked, and taken whole or not at all."""
 
 import logging
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.utils import translation
 
 from apps.core.models import Actor, Level
@@ -15,7 +16,7 @@ from apps.core.rules.errors import Forbidden
 from apps.core.services import audit, background, facts
 from apps.exchange.models import Message, Status
 from apps.exchange.rules import limits
-from apps.exchange.rules.problems import Problem, Refused, TooLarge, refusal
+from apps.exchange.rules.problems import Refused, TooLarge, problems_of, refusal
 from apps.exchange.rules.uploads import Upload, unpacked
 from apps.exchange.services import archive, kinds
 from apps.exchange.services.delegation import Mandates
@@ -73,12 +74,11 @@ def receive(
 
     With `as_history`, a message that staff bring in counts as received at its send time. With `may_queue`,
     a large delivery is archived now and checked by a worker. `day` dates the files that hold no date.
-    A service provider's file counts as its
-    principal's, whom `on_behalf_of` names where the file doesn't.
+    A service provider's file counts as its principal's, whom `on_behalf_of` names where the file doesn't.
     """
     by.require(Level.EDITOR, "send files")
     arrivals = sorted(
-        (_arrival(upload, kind, day) for upload in unpacked(uploads)),
+        (_arrival(upload, kind, day) for upload in unpacked(uploads, together=may_queue)),
         key=lambda each: (
             each.sent_at is not None,
             each.sent_at or at,
@@ -145,14 +145,8 @@ def _receive(arrival: _Arrival, mandates: Mandates, at: datetime, queue: bool) -
         kind.authorise(by)
     except (Refused, Forbidden) as fault:
         return Verdict(name, _refuse(message, fault), message)
-    same = Message.objects.visible_to(by).filter(
-        blob=message.blob, kind=kind.name, status__in=[Status.TAKEN, Status.QUEUED]
-    )
-    if not kind.has_staff(by):
-        same = same.filter(sender=by.party_id)
-    if kind.is_dated_by_name(arrival.upload.head()):
-        same = same.filter(name=name)
-    earlier = (same if queue else same.filter(status=Status.TAKEN)).first()
+    states = [Status.TAKEN, Status.QUEUED] if queue else [Status.TAKEN]
+    earlier = copies_of(arrival.upload, message.blob.sha256, kind, by).filter(status__in=states).first()
     if earlier and not kind.merits_retaking(earlier, data, by, at):
         return Verdict(name, Outcome.KNOWN if earlier.status == Status.TAKEN else Outcome.QUEUED, earlier)
     if queue:
@@ -163,6 +157,14 @@ def _receive(arrival: _Arrival, mandates: Mandates, at: datetime, queue: bool) -
     if outcome in (Outcome.REFUSED, Outcome.TOO_LARGE):
         kind.answer_refusal(message, data)
     return Verdict(name, outcome, message)
+
+
+def copies_of(upload: Upload, digest: str, kind: Kind, by: Actor) -> QuerySet[Message]:
+    """The same file as it came before, from this sender or, for staff, from anyone."""
+    same = Message.objects.visible_to(by).filter(blob=digest, kind=kind.name)
+    if not kind.has_staff(by):
+        same = same.filter(sender=by.party_id)
+    return same.filter(name=upload.name) if kind.is_dated_by_name(upload.head()) else same
 
 
 def on_verdict(listener: Listener) -> None:
@@ -192,8 +194,10 @@ def _check(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
         return _refuse(message, fault)
     except (OperationalError, InterfaceError):
         raise
-    except Exception:
-        logger.exception("A file of kind %s could not be checked.", kind.name)
+    except Exception as error:
+        # Its text may quote a customer's details. The archived file shows it again.
+        cause = f"{''.join(traceback.format_tb(error.__traceback__))}{type(error).__name__}"
+        logger.error("A file of kind %s could not be checked.\n%s", kind.name, cause)
         return _refuse(message, refusal(OUR_FAULT))
     message.status, message.revision, message.notes = Status.TAKEN, revision, receipt.findings.notes
     message.sender_id, message.receiver_id = receipt.sender, receipt.receiver
@@ -215,8 +219,7 @@ def _check(message: Message, kind: Kind, data: bytes, by: Actor) -> Outcome:
 
 
 def _refuse(message: Message, fault: Refused | Forbidden) -> Outcome:
-    problems = fault.problems if isinstance(fault, Refused) else [Problem(None, None, str(fault))]
-    message.status, message.problems = Status.REFUSED, [asdict(problem) for problem in problems]
+    message.status, message.problems = Status.REFUSED, [asdict(each) for each in problems_of(fault)]
     message.save()
     if isinstance(fault, Forbidden):
         return Outcome.FORBIDDEN

@@ -11,11 +11,11 @@ from apps.core.models import Actor, Level
 from apps.core.rules.errors import Forbidden
 from apps.core.rules.words import term
 from apps.core.services import facts
-from apps.exchange.models import Message, Status
+from apps.exchange.models import Status
 from apps.exchange.rules import cells, limits
-from apps.exchange.rules.problems import Findings, Problem, Refused
+from apps.exchange.rules.problems import Findings, Problem, Refused, problems_of
 from apps.exchange.rules.uploads import Upload, unpacked
-from apps.exchange.services import archive, kinds
+from apps.exchange.services import archive, intake, kinds
 from apps.exchange.services.delegation import Mandates
 from apps.exchange.services.kinds import Kind, Receipt
 from apps.exchange.services.tables import TableKind
@@ -41,7 +41,7 @@ class Preview:
 
     def refuse(self, fault: Refused | Forbidden) -> None:
         self.outcome = "refused"
-        self.problems = fault.problems if isinstance(fault, Refused) else [Problem(None, None, str(fault))]
+        self.problems = problems_of(fault)
 
 
 @transaction.atomic
@@ -51,7 +51,7 @@ def preview(
     by.require(Level.EDITOR, "send files")
     mandates = Mandates(by, at, on_behalf_of)
     previews, waiting, room = [], [], limits.PREVIEW_BYTES
-    for upload in unpacked(uploads):
+    for upload in unpacked(uploads, together=True):
         previews.append(shown := Preview(upload.name))
         try:
             if upload.fault:
@@ -73,7 +73,7 @@ def preview(
             waiting.append((own, upload, shown, sender))
     for table, upload, shown, sender in sorted(waiting, key=lambda each: each[0].position):
         try:
-            _try(table, upload.read(), shown, sender, at)
+            _try(table, upload, shown, sender, at)
         except (Refused, Forbidden) as fault:
             shown.refuse(fault)
     transaction.set_rollback(True)
@@ -81,18 +81,13 @@ def preview(
 
 
 @transaction.atomic
-def _try(kind: TableKind, data: bytes, shown: Preview, by: Actor, at: datetime) -> None:
-    is_staff = kind.has_staff(by)
-    same = Message.objects.visible_to(by).filter(
-        blob=archive.digest(data), kind=kind.name, status=Status.TAKEN
-    )
-    if kind.is_dated_by_name(data):
-        same = same.filter(name=shown.name)
-    if (same if is_staff else same.filter(sender=by.party_id)).exists():
+def _try(kind: TableKind, upload: Upload, shown: Preview, by: Actor, at: datetime) -> None:
+    data = upload.read()
+    if intake.copies_of(upload, archive.digest(data), kind, by).filter(status=Status.TAKEN).exists():
         shown.outcome = "already taken"
         return
     revision = facts.open_revision(shown.name, by=by, at=at)
-    receipt = Receipt(shown.name, by, at, revision, is_staff, sender=by.party_id or None)
+    receipt = Receipt(shown.name, by, at, revision, kind.has_staff(by), sender=by.party_id or None)
     summary = kind.take(data, receipt)
     shown.outcome, shown.counts = term("passed"), receipt.changes.counts
     shown.notes = receipt.findings.notes + ([] if shown.counts else [summary])

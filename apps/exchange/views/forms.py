@@ -1,14 +1,13 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
-from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models import Actor
-from apps.exchange.rules import limits
-from apps.exchange.rules.problems import too_large
+from apps.core.models import Actor, Level
+from apps.core.services.limits import UPLOADS
 from apps.exchange.rules.uploads import Upload, plain_name
 from apps.exchange.services import kinds
 from apps.exchange.services.delegation import Mandates
@@ -20,13 +19,6 @@ def as_upload(file: UploadedFile) -> Upload:
         return file.read(most)
 
     return Upload(plain_name(file.name or ""), file.size or 0, read)
-
-
-def check_length(request: HttpRequest) -> None:
-    """Refuses a request by its stated length, before its body is read."""
-    stated = request.META.get("CONTENT_LENGTH") or "0"
-    if stated.isdigit() and int(stated) > limits.FILE_BYTES + limits.MB:
-        raise too_large("The upload", f"{limits.FILE_BYTES // limits.MB} MB")
 
 
 class SeveralFilesInput(forms.FileInput):
@@ -65,3 +57,15 @@ class UploadForm(forms.Form):
         self.fields["kind"] = forms.ChoiceField(choices=choices, required=False, label="Kind of file")
         if not any(actor.has_role(*kind.staff) for kind in self.kinds):
             del self.fields["as_history"]
+
+
+def options(given: Mapping[str, Any], by: Actor) -> dict[str, Any]:
+    """What sending and previewing both take, from the page's form or the API's."""
+    kind = kinds.named(given["kind"]) if given.get("kind") else None
+    return {"by": by, "at": timezone.now(), "kind": kind, "on_behalf_of": given.get("on_behalf_of", "")}
+
+
+def admit(actor: Actor) -> None:
+    """Counts an upload against its party's limit. A viewer can't use that up."""
+    actor.require(Level.EDITOR, "send files")
+    UPLOADS.spend(actor.party_id, at=timezone.now())

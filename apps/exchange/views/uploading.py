@@ -4,39 +4,32 @@ from collections import Counter
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from apps.core.models import Level
-from apps.core.services.limits import UPLOADS
 from apps.core.views.middleware import actor_of
 from apps.exchange.models import Delivery, Message, Status
 from apps.exchange.rules import limits
-from apps.exchange.services import intake, kinds, previews
-from apps.exchange.views.forms import UploadForm
+from apps.exchange.services import intake, previews
+from apps.exchange.views import forms
 
 
 def upload(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
     actor.require(Level.EDITOR, "send files")
-    form = UploadForm(actor, *((request.POST, request.FILES) if request.method == "POST" else ()))
+    form = forms.UploadForm(actor, *((request.POST, request.FILES) if request.method == "POST" else ()))
     if form.is_valid():
-        now, chosen = timezone.now(), form.cleaned_data
-        UPLOADS.spend(actor.party_id, at=now)
+        forms.admit(actor)
+        given, options = form.cleaned_data, forms.options(form.cleaned_data, actor)
         verdicts = intake.receive(
-            chosen["files"],
-            by=actor,
-            at=now,
-            kind=kinds.named(chosen["kind"]) if chosen["kind"] else None,
-            as_history=chosen.get("as_history", False),
-            may_queue=True,
-            on_behalf_of=chosen.get("on_behalf_of", ""),
+            given["files"], **options, as_history=given.get("as_history", False), may_queue=True
         )
         entries = [
             {"name": each.name, "message": each.message.id, "known": each.outcome == intake.Outcome.KNOWN}
             for each in verdicts
         ]
-        return redirect("delivery", Delivery.objects.create(party=actor.party, at=now, entries=entries).id)
+        made = Delivery.objects.create(party=actor.party, at=options["at"], entries=entries)
+        return redirect("delivery", made.id)
     return render(request, "exchange/upload.html", {"form": form, "limit_mb": limits.FILE_BYTES // limits.MB})
 
 
@@ -44,19 +37,12 @@ def upload(request: HttpRequest) -> HttpResponse:
 def preview(request: HttpRequest) -> HttpResponse:
     """Fills a part of the upload page, so that the files stay chosen and can be sent next."""
     actor = actor_of(request)
-    actor.require(Level.EDITOR, "send files")
-    UPLOADS.spend(actor.party_id, at=timezone.now())
-    form = UploadForm(actor, request.POST, request.FILES)
+    forms.admit(actor)
+    form = forms.UploadForm(actor, request.POST, request.FILES)
     context: dict[str, object] = {"form": form}
     if form.is_valid():
-        kind = kinds.named(form.cleaned_data["kind"]) if form.cleaned_data["kind"] else None
-        context["previews"] = previews.preview(
-            form.cleaned_data["files"],
-            by=actor,
-            at=timezone.now(),
-            kind=kind,
-            on_behalf_of=form.cleaned_data.get("on_behalf_of", ""),
-        )
+        given = form.cleaned_data
+        context["previews"] = previews.preview(given["files"], **forms.options(given, actor))
     return render(request, "exchange/preview.html", context)
 
 
