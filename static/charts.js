@@ -51,11 +51,39 @@
     });
   }
 
+  // The median, which a gap in the data doesn't stretch.
+  function usualStep(times) {
+    const steps = Float64Array.from(times.slice(1), (time, at) => time - times[at]).sort();
+    return steps[(steps.length - 1) >> 1] ?? HOUR;
+  }
+
+  // The arrow keys move the cursor from one period to the next, and a screen reader says the legend.
+  function readByKeyboard(plot, target, output, period) {
+    const times = plot.data[0];
+    let at = null;
+    target.addEventListener("keydown", (event) => {
+      const { min, max } = plot.scales.x;
+      const first = times.findIndex((time) => time >= min);
+      const last = times.findLastIndex((time) => time < max);
+      const now = at ?? first - 1;
+      const leap = Math.ceil((last - first) / 10);
+      const wanted = { ArrowLeft: now - 1, ArrowRight: now + 1, PageUp: now - leap, PageDown: now + leap, Home: first, End: last }[event.key];
+      if (wanted === undefined || event.altKey || event.metaKey) return;
+      event.preventDefault();
+      at = Math.max(first, Math.min(last, wanted));
+      plot.setCursor({ left: plot.valToPos(Math.min(max, times[at] + period / 4), "x"), top: 1 });
+      plot.setLegend({ idx: at });
+      output.textContent = plot.root.querySelector(".u-legend").innerText;
+    });
+    target.addEventListener("blur", () => plot.setCursor({ left: -10, top: -10 }));
+  }
+
   function draw(figure) {
     const { unit = "", times, series, band } = JSON.parse(figure.querySelector("script").textContent);
     const target = figure.querySelector(".chart-plot");
     const [hint, reset] = figure.querySelectorAll(".chart-hint, [data-reset]");
-    const [zoom, shifts] = [figure.querySelector("[data-zoom]"), figure.querySelectorAll("[data-shift]")];
+    const [zoomOut, zoom] = figure.querySelectorAll("[data-zoom]");
+    const shifts = figure.querySelectorAll("[data-shift]");
     if (!times.length) {
       hint.hidden = zoom.hidden = true;
       target.replaceWith(Object.assign(document.createElement("p"), { className: "empty", textContent: figure.dataset.empty }));
@@ -63,7 +91,7 @@
     }
 
     const last = times.length - 1;
-    const period = last ? (times[last] - times[0]) / last : HOUR;
+    const period = usualStep(times);
     const stepped = uPlot.paths.stepped({ align: 1 });
     const barred = series.filter((each) => each.kind === "bars");
     const withUnit = (value) => (value == null ? "–" : `${asNumber(value)} ${unit}`);
@@ -89,6 +117,7 @@
         label: each.label,
         stroke: colour,
         width: 1.5,
+        dash: at < COLOURS.length ? [] : [6, 4],
         points: { show: !last && !shapes[each.kind] },
         value: (plot, value) => withUnit(value),
         ...shapes[each.kind],
@@ -119,10 +148,14 @@
         ],
         cursor: { y: false, points: { show: false }, dataIdx: periodAtCursor },
         hooks: {
+          setLegend: [({ root, legend }) => root.classList.toggle("is-read", legend.idx != null)],
           setScale: [
             ({ scales: { x } }) => {
               hint.hidden = x.min > whole.min || x.max < whole.max;
-              for (const button of [reset, ...shifts]) button.hidden = !hint.hidden;
+              for (const button of [reset, zoomOut, ...shifts]) {
+                if (!hint.hidden && button === document.activeElement) zoom.focus();
+                button.hidden = !hint.hidden;
+              }
             },
           ],
         },
@@ -137,12 +170,10 @@
       const start = Math.max(whole.min, Math.min(whole.max - width, (min + max - width) / 2 + shift * width));
       plot.setScale("x", { min: start, max: start + width });
     }
-    zoom.addEventListener("click", () => show(0.5, 0));
+    for (const button of [zoom, zoomOut]) button.addEventListener("click", () => show(Number(button.dataset.zoom), 0));
     for (const button of shifts) button.addEventListener("click", () => show(1, Number(button.dataset.shift)));
-    reset.addEventListener("click", () => {
-      plot.setScale("x", whole);
-      zoom.focus();
-    });
+    reset.addEventListener("click", () => plot.setScale("x", whole));
+    readByKeyboard(plot, target, figure.querySelector("output"), period);
     new ResizeObserver(() => target.clientWidth && plot.setSize(size())).observe(target);
   }
 
