@@ -33,8 +33,8 @@ and the site never reads its tables. A period that `editions` no longer gives st
 rows, it is withdrawn. For the results of a job, `editions=declare.from_runs("fskar", rows_of_a_run)`.
 
 A series begins with `*declare.INTERVAL`, so that each row has its start and its end. Wrap a sum over
-parties in `Aggregate(value, parties)` unless a rulebook orders it published. Titles and labels are
-`gettext_lazy`; cells, notes and news are plain English.
+parties in `Aggregate(value, each_partys_part)` unless a rulebook orders it published. Titles and
+labels are `gettext_lazy`; cells, notes and news are plain English.
 
 In a test, `apps.transparency.services.publishing.publish_due(at)` publishes; then read
 `/api/v1/public/<slug>/?format=csv` (or `json`) and `/transparency/<slug>/`. One with an audience is at
@@ -58,7 +58,6 @@ from apps.core.models import Actor
 from apps.runs.models import Run
 from apps.transparency.models import Version
 from apps.transparency.rules.columns import (
-    Aggregate,
     Column,
     Kind,
     Words,
@@ -71,6 +70,7 @@ from apps.transparency.rules.columns import (
     words,
 )
 from apps.transparency.rules.periods import Span
+from apps.transparency.rules.sums import Aggregate
 
 # The makers of columns are offered here too, so that a declaration needs one import.
 __all__ = ["Aggregate", "Column", "Span", "day", "instant", "link", "number", "scaled", "text", "words"]
@@ -149,7 +149,7 @@ class Publication:
     only_for: Words = ""  # narrows the audience to the parties with editions of their own, and says who
     chart: Chart | None = None
     deadline: Callable[[date], datetime] | None = None  # from a period's first day; every period is expected
-    schedule: Words = ""  # when it is published, in words
+    schedule: Words | Callable[[date], str] = ""  # when it is published; by day, if parameters move it
     news: Callable[[datetime], Iterable[News]] | None = None  # beside the item that each new version gets
     links: tuple[Link, ...] = ()
 
@@ -185,6 +185,9 @@ class Publication:
             column for kind in (Kind.INSTANT, Kind.DAY) for column in self.columns if column.kind is kind
         ]
         return next(iter(timed), None)
+
+    def schedule_on(self, day: date) -> Words:
+        return self.schedule(day) if callable(self.schedule) else self.schedule
 
     def is_open_to(self, actor: Actor) -> bool:
         if self.is_public or actor.has_role(*self.staff):

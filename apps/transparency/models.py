@@ -90,4 +90,5 @@ class Watch(models.Model):
     publication = models.CharField(primary_key=True, max_length=60)
     since = models.DateTimeField(null=True, help_text="Of its first version. Earlier deadlines are history")
     stamps = models.JSONField(default=dict)
+    sums = models.JSONField(default=dict, help_text="Those that were shown, to judge their revisions by")
     has_failed = models.BooleanField(default=False)

@@ -89,6 +89,41 @@ def test_an_aggregate_of_two_parties_is_never_stored(declared):
     assert Version.objects.get().withheld == 1
 
 
+@pytest.mark.parametrize(
+    ("revisions", "shown"),
+    [
+        # A fourth party's part would be the difference. So would one party's correction.
+        ([{"A": 1, "B": 2, "C": 3}, {"A": 1, "B": 2, "C": 3, "D": 4}], ["0.06", None]),
+        (
+            [{"A": 1, "B": 2, "C": 3}, {"A": 1, "B": 2, "C": 9}, {"A": 1, "B": 2, "C": 3}],
+            ["0.06", None, "0.06"],
+        ),
+        # The third is safe beside the second, but not beside the first.
+        (
+            [{"A": 1, "B": 2, "C": 3}, {"A": 2, "B": 3, "C": 4}, {"A": 1, "B": 2, "C": 5}],
+            ["0.06", "0.09", None],
+        ),
+        ([{"A": 1, "B": 2}, {"A": 1, "B": 2, "C": 3}], [None, "0.06"]),
+    ],
+)
+def test_no_two_versions_of_a_sum_differ_by_fewer_than_three_parties(declared, revisions, shown):
+    editions = []
+    declared(editions)
+    for parts in revisions:
+        editions[:] = [Edition(MAY, [(MAY, Aggregate(sum(parts.values()), parts))])]
+        publish_due(NOW)
+    assert [rows[0][1] for *_, rows in stored()] == shown
+
+
+def test_a_sum_whose_parts_are_unknown_is_not_revised(declared):
+    editions = []
+    declared(editions)
+    for total, parties in ((600, 3), (600, 3), (1000, 4)):
+        editions[:] = [Edition(MAY, [(MAY, Aggregate(total, parties))])]
+        publish_due(NOW)
+    assert [rows[0][1] for *_, rows in stored()] == ["6.00", None]
+
+
 def test_a_failing_publication_is_whole_or_absent_and_holds_up_no_other(declared):
     declared([Edition(MAY, [(MAY, 1)]), Edition(JUNE, [(JUNE, 1)], party="F1")], slug="broken")
     declared([Edition(MAY, [(MAY, 1)])])

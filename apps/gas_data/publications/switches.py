@@ -1,6 +1,6 @@
 """How many customers changed supplier each month."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 
@@ -13,17 +13,19 @@ from apps.points.models import AGREED, Case, State
 from apps.switching.services.course import PROCESS
 from apps.transparency import declare
 
+FEWEST_POINTS = 3
+
 
 def totals(at: datetime) -> Iterator[declare.Edition]:
     """Only once the switches have taken effect: a running total would give away each acceptance."""
     cases = Case.objects.filter(process=PROCESS, day__lte=gasdays.day_of(at))
     counts: dict[date, int] = defaultdict(int)
-    suppliers: dict[date, set[str]] = defaultdict(set)
+    parts: dict[date, Counter[str]] = defaultdict(Counter)
     agreed = cases.filter(state__in=AGREED).order_by().values_list("day", "supplier", "former")
     for day, new, former, number in agreed.annotate(Count("id")):
         assert day is not None
         counts[day.replace(day=1)] += number
-        suppliers[day.replace(day=1)] |= {new, former or new}
+        parts[day.replace(day=1)].update(dict.fromkeys((new, former or new), number))
     # A month whose only switch was cancelled since must still be revised.
     months = list(cases.filter(state__in=(*AGREED, State.CANCELLED)).dates("day", "month"))
     if not months:
@@ -31,7 +33,9 @@ def totals(at: datetime) -> Iterator[declare.Edition]:
     month, last = months[0], months[-1]
     while month <= last:
         number = counts[month]
-        total = declare.Aggregate(number, min(number, len(suppliers[month]))) if number else 0
+        # One or two switches are withheld too: they are as many customers.
+        suppliers = dict(sorted(parts[month].items())) if number >= FEWEST_POINTS else {}
+        total = declare.Aggregate(number, suppliers) if number else 0
         yield declare.Edition(month, [(month, total)], total)
         month = calendar.add_months(month, 1)
 

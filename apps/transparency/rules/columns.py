@@ -1,6 +1,6 @@
 """A publication's columns, and the one spelling that each value has in every file and language."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
@@ -11,9 +11,8 @@ from typing import Any
 from apps.core.rules import amounts, calendar
 
 Cell = str | None
+Row = list[Cell]
 Words = Any  # text, or text that is translated when it is shown
-
-FEWEST_PARTIES = 3
 
 
 class Kind(StrEnum):
@@ -23,18 +22,6 @@ class Kind(StrEnum):
     DAY = "day"
     INSTANT = "instant"
     NUMBER = "number"
-
-
-@dataclass(frozen=True)
-class Aggregate:
-    """A cell that sums up several parties. It is left empty where they are fewer than three."""
-
-    value: Any
-    parties: int
-
-    @property
-    def is_withheld(self) -> bool:
-        return self.parties < FEWEST_PARTIES
 
 
 @dataclass(frozen=True)
@@ -48,8 +35,6 @@ class Column:
     choices: Mapping[str, Words] = field(default_factory=dict)
 
     def write(self, value: Any) -> Cell:
-        if isinstance(value, Aggregate):
-            return None if value.is_withheld else self.write(value.value)
         if value is None or (isinstance(value, float) and value != value):
             return None
         if self.kind is Kind.NUMBER:
@@ -80,6 +65,11 @@ class Column:
         if self.kind is Kind.INSTANT:
             return datetime.fromisoformat(cell)
         return date.fromisoformat(cell) if self.kind is Kind.DAY else cell
+
+
+def identity(columns: Sequence[Column], row: Row) -> str:
+    """What a row is about: its cells that are not numbers."""
+    return repr([cell for column, cell in zip(columns, row, strict=True) if column.kind is not Kind.NUMBER])
 
 
 def text(name: str, label: Words) -> Column:

@@ -7,7 +7,8 @@ from functools import cached_property
 
 from apps.transparency.declare import Aggregate, Edition, Publication
 from apps.transparency.models import Content, Version
-from apps.transparency.rules.columns import Cell, Column
+from apps.transparency.rules import sums
+from apps.transparency.rules.columns import Column, Row, identity
 
 Key = tuple[date | None, str]  # a period, and a party
 
@@ -17,8 +18,8 @@ BATCH_CHARACTERS = 4 << 20
 class Copier:
     """Writes in batches: years of daily history are thousands of small versions."""
 
-    def __init__(self, publication: Publication, at: datetime) -> None:
-        self.publication, self.at = publication, at
+    def __init__(self, publication: Publication, at: datetime, ledger: sums.Ledger) -> None:
+        self.publication, self.at, self.ledger = publication, at, ledger
         self.stored = Version.objects.filter(publication=publication.slug)
         self.made: list[Version] = []
         self.waiting: list[Content] = []
@@ -37,7 +38,7 @@ class Copier:
 
     def offer(self, edition: Edition, period: date | None) -> None:
         columns = (*self.publication.columns, *edition.more_columns)
-        rows, withheld = _cells(edition, columns)
+        rows, withheld = self._cells(edition, period, columns)
         text = json.dumps(rows, ensure_ascii=False, separators=(",", ":"))
         digest = hashlib.sha256(f"{[column.name for column in columns]}{text}".encode()).hexdigest()
         key = (period, edition.party)
@@ -64,6 +65,25 @@ class Copier:
         if self.size > BATCH_CHARACTERS:
             self.finish()
 
+    def _cells(
+        self, edition: Edition, period: date | None, columns: tuple[Column, ...]
+    ) -> tuple[list[Row], int]:
+        """The rows as they are stored, and how many sums were withheld from them."""
+        rows, withheld = [], 0
+        for values in edition.rows() if callable(edition.rows) else edition.rows:
+            totals = {place: each for place, each in enumerate(values) if isinstance(each, Aggregate)}
+            row = [
+                column.write(value.value if isinstance(value, Aggregate) else value)
+                for column, value in zip(columns, values, strict=True)
+            ]
+            for place, total in totals.items():
+                name = f"{period} {edition.party} {identity(columns, row)} {columns[place].name}"
+                if (cell := row[place]) and not sums.disclose(self.ledger, name, cell, total.parties):
+                    row[place] = None
+                    withheld += 1
+            rows.append(row)
+        return rows, withheld
+
     def _due(self, edition: Edition, period: date | None, *, is_first: bool) -> datetime | None:
         """Only the first version for a deadline is judged by it. A correction is not late."""
         if due_at := edition.due() if callable(edition.due) else edition.due:
@@ -76,11 +96,3 @@ class Copier:
         Content.objects.bulk_create(self.waiting)
         self.waiting, self.size = [], 0
         return self.made
-
-
-def _cells(edition: Edition, columns: tuple[Column, ...]) -> tuple[list[list[Cell]], int]:
-    rows, withheld = [], 0
-    for row in edition.rows() if callable(edition.rows) else edition.rows:
-        rows.append([column.write(value) for column, value in zip(columns, row, strict=True)])
-        withheld += sum(isinstance(value, Aggregate) and value.is_withheld for value in row)
-    return rows, withheld

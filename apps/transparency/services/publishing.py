@@ -41,7 +41,7 @@ def publish(publication: Publication, at: datetime) -> list[Version]:
         )
     at = _not_backwards(publication, at)
     watch, _ = Watch.objects.get_or_create(publication=publication.slug)
-    stamps, copier = dict(watch.stamps), Copier(publication, at)
+    stamps, copier = dict(watch.stamps), Copier(publication, at, dict(watch.sums))
     with translation.override(None):
         for edition in publication.editions(at):
             period = _period(publication, edition)
@@ -53,8 +53,8 @@ def publish(publication: Publication, at: datetime) -> list[Version]:
         versions = copier.finish()
         if publication.is_public:
             _announce(publication, versions, at)
-    if versions or stamps != watch.stamps or watch.has_failed:
-        watch.stamps, watch.has_failed = stamps, False
+    if versions or (stamps, copier.ledger) != (watch.stamps, watch.sums) or watch.has_failed:
+        watch.stamps, watch.sums, watch.has_failed = stamps, copier.ledger, False
         watch.since = watch.since or (at if versions else None)
         watch.save()
     if watch.since:
