@@ -1,58 +1,27 @@
+import gzip
 import io
 import json
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal
 
 import feedparser
 import openpyxl
-import pandas as pd
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from apps.core.rules import quarters
 from apps.transparency import declare
 from apps.transparency.declare import Edition, News
-from apps.transparency.services import punctuality, reading
+from apps.transparency.services import reading
 from apps.transparency.services.publishing import publish_due
-from tests.transparency.conftest import utc
-
-SEPTEMBER, OCTOBER = date(2025, 9, 1), date(2025, 10, 1)
-URL = "/api/v1/public/prices/"
-FRENCH = {"Accept-Language": "fr"}
-
-
-def body(response):
-    return b"".join(response) if response.streaming else response.content
-
-
-def table(client, query="", url=URL):
-    response = client.get(f"{url}?format=csv&{query}")
-    assert response.status_code == 200, body(response)
-    return pd.read_csv(io.BytesIO(body(response)))
-
-
-@pytest.fixture
-def prices(declared):
-    """A day of September, and the 25-hour day of October, which was then corrected."""
-
-    def rows(day, cents):
-        return [(start, start + quarters.QUARTER, cents) for start in quarters.of_day(day)]
-
-    editions = [
-        Edition(SEPTEMBER, rows(SEPTEMBER, 100)),
-        Edition(OCTOBER, rows(date(2025, 10, 26), 200), final=False),
-    ]
-    columns = (*declare.INTERVAL, declare.scaled("price", "Price", "EUR/MWh", 2))
-    declared(editions, columns=columns, chart=declare.Chart("price"))
-    publish_due(utc(2025, 11, 3, 8))
-    editions[1] = Edition(OCTOBER, rows(date(2025, 10, 26), -310), note="A price was corrected.")
-    publish_due(utc(2025, 11, 20, 8))
-    return editions
+from tests.transparency.conftest import FRENCH, OCTOBER, SEPTEMBER, URL, body, table, utc
 
 
 def test_without_a_period_it_is_the_latest_with_its_version_and_offsets(client, prices):
     (listed,) = client.get("/api/v1/public/").json()
     assert listed["url"] == f"http://testserver{URL}"
-    lines = body(client.get(f"{listed['url']}?format=csv")).decode().splitlines()
+    lines = body(client.get(listed["csv"])).decode().splitlines()
     assert len(lines) == 101
     assert lines[0] == "start,end,price,data_version,data_status,published_at"
     assert (
@@ -81,7 +50,13 @@ def test_a_withdrawn_period_is_not_the_latest(client, prices):
         ("period=2025&as_of=2025-11-20T09:00:00+01:00", 196, {1, -3.1}),
         ("as_of=2025-01-01", 0, set()),
         ("from=2016&to=2025", 196, {1, -3.1}),
+        ("as_of=2025-11-04T07:58%2B23:59", 0, set()),
+        ("as_of=2025-11-04T07:59%2B23:59", 100, {2}),
         ("q=T02:15", 4, {-3.1}),
+        ("period=2025&price=-3.1", 100, {-3.1}),
+        ("start=2025-09-01T10:15", 1, {1}),
+        ("period=2025&as_of=2025-11-10&data_status=final", 96, {1}),
+        ("utm_source=paper", 100, {-3.1}),
     ],
 )
 def test_periods_and_past_versions(client, prices, query, rows, values):
@@ -103,6 +78,11 @@ def test_periods_and_past_versions(client, prices, query, rows, values):
         ("version=3", "version", "no version 3"),
         ("period=2025&version=1", "version", "use as_of"),
         ("as_of=yesterday", "as_of", "is not a time"),
+        ("peroid=2025", "peroid", "Did you mean 'period'?"),
+        ("month=2025-09", "month", "Choose days with period"),
+        ("start=2025-09-01&end=2025-09-30", "start", "Choose days with period"),
+        ("price=1,5", "price", "is not a number"),
+        ("data_status=done", "data_status", "provisional or final"),
     ],
 )
 def test_a_bad_query_gets_a_400_that_says_why(client, prices, query, field, cause):
@@ -228,65 +208,38 @@ def test_each_publication_has_its_openapi_entry(client, prices):
     assert (operation["security"], row["properties"]["price"]["description"]) == ([], "Price (EUR/MWh)")
 
 
-def test_a_page_says_what_it_shows_and_leads_to_past_versions(client, prices):
-    page = client.get("/transparency/prices/").text
-    for said in (
-        "What a MWh costs.",
-        "EUR/MWh",
-        "Balance Manual 8.3.3",
-        "2025-11-20 09:00",
-        "final",
-        "100 rows",
-    ):
-        assert said in page
-    assert "?period=2025-10&amp;version=1" in page
-    assert "have been revised since" not in page
-    assert "have been revised since" in client.get("/transparency/prices/?period=2025-10&version=1").text
-    ordered = client.get("/transparency/prices/?period=2025&sort=-price&page=2")
-    assert [cells[2][1] for cells, _ in ordered.context["rows"]] == ["1.00"] * 46 + ["-3.10"] * 4
+@pytest.mark.parametrize("url", ["/transparency/prices/", f"{URL}?format=csv"])
+def test_a_public_answer_is_compressed_for_whoever_asks(client, prices, url):
+    asking = {"Accept-Encoding": "gzip"}
+    packed = client.get(url, headers=asking)
+    assert gzip.decompress(body(packed)) == body(client.get(url))
+    assert "Accept-Encoding" in packed["Vary"]
+    assert client.get(url, headers=asking | {"If-None-Match": packed["ETag"]}).status_code == 304
 
 
-def test_a_chart_has_a_gap_where_the_data_has_one(client, prices):
-    chart = client.get("/transparency/prices/?period=2025").context["chart"]
-    assert chart["series"][0]["values"][95:98] == [1, None, -3.1]
+def test_a_column_named_like_an_option_can_be_asked_for(client, declared):
+    columns = (declare.day("date", "Day"), declare.text("from", "From"))
+    declared([Edition(OCTOBER, [(OCTOBER, "BE"), (OCTOBER, "NL")])], columns=columns)
+    publish_due(utc(2025, 11, 1))
+    assert list(table(client, "from=2025&from_is=nl")["from"]) == ["NL"]
 
 
-def test_the_operators_name_logo_and_notices(client, prices, settings, tmp_path):
-    (tmp_path / "logo.png").write_bytes(b"a picture")
-    settings.OPERATOR_NAME, settings.OPERATOR_LOGO = "Grid & Co", str(tmp_path / "logo.png")
-    settings.OPERATOR_NOTICES = {"notice": "Closed on Friday.", "legal": "Free to reuse."}
-    settings.OPERATOR_NOTICES_FR = {"notice": "Fermé vendredi.", "legal": ""}
-    page = client.get("/transparency/", headers=FRENCH).text
-    assert all(text in page for text in ("Grid &amp; Co", "Fermé vendredi.", "Free to reuse."))
-    logo = client.get("/transparency/logo/")
-    assert (logo.content, logo["Content-Type"]) == (b"a picture", "image/png")
+def test_more_periods_take_no_more_queries(client, declared):
+    def queries(days):
+        editions[:] = [Edition(day, [(day, 1)]) for day in (OCTOBER + timedelta(n) for n in range(days))]
+        publish_due(utc(2025, 12, 1))
+        with CaptureQueriesContext(connection) as made:
+            for url in (
+                "/transparency/",
+                "/transparency/prices/",
+                "/transparency/on-time/",
+                "/api/v1/public/",
+                URL,
+            ):
+                assert body(client.get(url))
+        return len(made)
 
-
-def test_the_on_time_report_judges_each_deadline_since_the_publication_began(client, declared):
-    def month(number):
-        return date(2025, number, 1)
-
-    def deadline(period):
-        return utc(period.year + period.month // 12, period.month % 12 + 1, 10)
-
-    editions = [Edition(month(1), [(month(1), 1)])]
-    declared(editions, deadline=deadline)
-    publish_due(utc(2025, 3, 1))
-    editions.append(Edition(month(2), [(month(2), 1)]))
-    publish_due(utc(2025, 3, 10))
-    editions[1:] = [Edition(month(2), [(month(2), 2)]), Edition(month(3), [(month(3), 1)])]
-    publish_due(utc(2025, 4, 10) + timedelta(seconds=1))
-    publish_due(utc(2025, 5, 9))
-    report = table(client, "from=2020&to=2025", "/api/v1/public/on-time/")
-    assert report[["period", "verdict"]].values.tolist() == [
-        ["2025-04-01", "missing"],
-        ["2025-03-01", "late"],
-        ["2025-02-01", "on_time"],
-        ["2025-01-01", "history"],
-    ]
-    page = client.get("/transparency/on-time/?period=2025&verdict=late&sort=-published_at")
-    assert [line.period for line in page.context["page"]] == [month(3)]
-    assert [(line.period, line.due_at) for line in punctuality.upcoming(utc(2025, 5, 9))] == [
-        (month(4), utc(2025, 5, 10))
-    ]
-    assert client.get("/transparency/on-time/?from=May").status_code == 400
+    editions = []
+    options = {"span": declare.Span.DAY, "window": declare.Span.MONTH, "chart": declare.Chart("price")}
+    declared(editions, deadline=lambda day: quarters.midnight(day + timedelta(70)), **options)
+    assert queries(2) == queries(31)

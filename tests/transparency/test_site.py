@@ -89,7 +89,7 @@ def check_the_crawl():
 
 def check_the_data(url):
     for publication in Client().get("/api/v1/public/").json():
-        table = pd.read_csv(f"{url}{urlsplit(publication['url']).path}?format=csv")
+        table = pd.read_csv(publication["csv"].replace("http://testserver", url))
         assert {column["name"] for column in publication["columns"]} <= set(table.columns)
         assert len(table) >= (publication["latest"] or {"rows": 0})["rows"]
         for column in publication["columns"]:
@@ -134,10 +134,13 @@ def check_in_a_browser(page, url):
     page.get_by_role("button", name="Zoom in").press("Enter")
     page.get_by_role("button", name="Later").press("Enter")
     page.get_by_role("button", name="Show all").press("Enter")
+    for key, time in (("ArrowRight", "00:00"), ("ArrowRight", "00:15"), ("End", "23:45")):
+        page.locator(".chart-plot").press(key)
+        expect(page.locator("#chart output")).to_contain_text(time)
     expect(page.get_by_role("button", name="Later")).to_be_hidden()
     page.goto(f"{url}/transparency/")
     page.get_by_role("link", name="Gas suppliers").first.press("Enter")
-    page.get_by_label("Search").fill("quartz")
+    page.get_by_label("Search", exact=True).fill("quartz")
     page.keyboard.press("Enter")
     expect(page.locator("#table tbody tr")).to_have_count(1)
 

@@ -26,7 +26,7 @@ from apps.transparency.services import formats, punctuality, reading
 from apps.transparency.views import caching, common, display
 
 CSV = "text/csv; charset=utf-8"
-STREAMS = {"csv": (formats.as_csv, CSV), "json": (formats.as_json, "application/json")}
+STREAMS = {"csv": CSV, "json": "application/json"}
 ON_TIME_COLUMNS = ("publication", "period", "due_at", "published_at", "verdict")
 
 
@@ -60,8 +60,9 @@ def _listing(request: HttpRequest, publications: list[Publication], actor: Actor
     def entry(publication: Publication) -> dict[str, Any]:
         latest = reading.select(publication, queries.Query(), actor).versions
         url = request.build_absolute_uri(display.data_of(publication))
-        return formats.describe(publication) | {
+        return formats.describe(publication, timezone.localdate()) | {
             "url": url,
+            "csv": f"{url}?format=csv",
             "versions": f"{url}versions/",
             "page": request.build_absolute_uri(display.page_of(publication)),
             "latest": formats.describe_version(latest[-1]) if latest else None,
@@ -79,9 +80,10 @@ def _rows(request: HttpRequest, slug: str, actor: Actor | None = None) -> HttpRe
     origin = request.build_absolute_uri("/").rstrip("/")
     stem = "_".join(filter(None, (slug, selection.code)))
     versions = [(each.id, each.digest) for each in selection.versions]
+    today = timezone.localdate()
     # Weak, because a workbook holds the time at which it was written.
     tag = "W/" * (extension == "xlsx") + caching.etag(
-        extension, origin, stem, query, versions, formats.describe(publication)
+        extension, origin, stem, query, versions, formats.describe(publication, today)
     )
     response: HttpResponseBase | None = get_conditional_response(request, etag=tag)
     if response is None and extension == "xlsx":
@@ -89,11 +91,10 @@ def _rows(request: HttpRequest, slug: str, actor: Actor | None = None) -> HttpRe
             stem, extension, formats.header(selection), formats.as_values(selection, origin)
         )
     elif response is None:
-        write, content_type = STREAMS[extension]
-        response = StreamingHttpResponse(write(selection, origin), content_type=content_type)
-        response["Content-Disposition"] = str(
-            content_disposition_header(extension == "csv", f"{stem}.{extension}")
-        )
+        is_csv = extension == "csv"
+        content = formats.as_csv(selection, origin) if is_csv else formats.as_json(selection, origin, today)
+        response = StreamingHttpResponse(content, content_type=STREAMS[extension])
+        response["Content-Disposition"] = str(content_disposition_header(is_csv, f"{stem}.{extension}"))
     response["ETag"] = tag
     return response
 

@@ -10,13 +10,14 @@ from django.utils import translation
 
 from apps.transparency.api.data import ON_TIME_COLUMNS
 from apps.transparency.declare import DECLARED, VERSION_COLUMNS, Publication
+from apps.transparency.rules import filters
 from apps.transparency.rules.columns import Column, Kind
-from apps.transparency.rules.queries import OPTIONS
 from apps.transparency.views import display
 
 Schema = dict[str, Any]
 
 TEXT: Schema = {"type": "string"}
+STATUS: Schema = {"type": "string", "enum": ["provisional", "final"]}
 FILE: Schema = {"schema": {"type": "string", "format": "binary"}}
 EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _TYPES: dict[Kind, Schema] = {
@@ -48,13 +49,15 @@ DAYS = [
 CHOICE = [
     _option("version", "A past version of one period.", {"type": "integer", "minimum": 1}),
     _option("as_of", "The figures as they stood at this ISO time."),
+    _option("data_status", "Only the periods with this status.", STATUS),
     _option("q", "Words that a row must hold, whatever their case and accents."),
 ]
+DAY = _TYPES[Kind.DAY] | {"nullable": True}
 VERSION = _object(
     {
-        "period": _TYPES[Kind.DAY] | {"nullable": True},
+        "period": DAY,
         "version": {"type": "integer"},
-        "status": {"type": "string", "enum": ["provisional", "final"]},
+        "status": STATUS,
         "published_at": _TYPES[Kind.INSTANT],
         "rows": {"type": "integer"},
         "withheld": {"type": "integer"},
@@ -62,11 +65,14 @@ VERSION = _object(
     }
 )
 ABOUT = dict.fromkeys(("slug", "topic", "title", "meaning", "source", "schedule", "time_zone"), TEXT) | {
-    "columns": _array(_object(dict.fromkeys(("name", "label", "type", "unit"), TEXT)))
+    "span": TEXT | {"nullable": True, "description": "day, month or year: the periods that have versions"},
+    "columns": _array(_object(dict.fromkeys(("name", "label", "type", "unit"), TEXT))),
 }
 LISTING = _array(
     _object(
-        ABOUT | dict.fromkeys(("url", "versions", "page"), TEXT) | {"latest": VERSION | {"nullable": True}}
+        ABOUT
+        | dict.fromkeys(("url", "csv", "versions", "page"), TEXT)
+        | {"latest": VERSION | {"nullable": True}}
     )
 )
 
@@ -100,13 +106,13 @@ def _operation(name: str, summary: str, answer: Schema, options: list[Schema], *
 def _paths(publication: Publication) -> dict[str, Schema]:
     path, title, is_public = display.data_of(publication), str(publication.title), publication.is_public
     row = _object({each.name: _property(each) for each in (*publication.columns, *VERSION_COLUMNS)})
-    answer = _object(ABOUT | {"versions": _array(VERSION), "rows": _array(row)})
+    answer = _object(ABOUT | {"from": DAY, "to": DAY, "versions": _array(VERSION), "rows": _array(row)})
     days = DAYS if publication.span else []
     options = [FORMAT, *days, *CHOICE]
     options += [
-        _option(each.name, f"Only the rows with this value of {each.name}.")
+        _option(filters.option_of(each), f"Only the rows with this value of {each.name}.")
         for each in publication.columns
-        if each.kind in (Kind.TEXT, Kind.WORDS) and each.name not in OPTIONS
+        if each.kind in (Kind.TEXT, Kind.WORDS)
     ]
     name = f"publication_{publication.slug}"
     return {

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 from apps.core.rules import calendar
 from apps.core.rules.errors import PortalError
@@ -11,7 +11,7 @@ from apps.core.rules.words import quoted
 from apps.transparency.rules.periods import Span
 
 MOST_YEARS = 10
-OPTIONS = ("period", "from", "to", "version", "as_of", "q", "format", "sort", "page", "lang")
+OPTIONS = ("period", "from", "to", "version", "as_of", "data_status", "q", "format", "sort", "page", "lang")
 
 
 class BadQuery(PortalError):
@@ -28,26 +28,30 @@ class Query:
     as_of: datetime | None = None
     search: str = ""
     equal: Mapping[str, str] = field(default_factory=dict)  # by column
+    status: str = ""
 
 
 def parse(options: Mapping[str, str]) -> Query:
     given = {name: options[name].strip() for name in options if options[name].strip()}
     if "period" in given and given.keys() & {"from", "to"}:
         raise BadQuery("period", "Give either period, or from and to.")
-    bounds = {name: _days(name, given[name]) for name in ("period", "from", "to") if name in given}
+    bounds = {name: days(name, given[name]) for name in ("period", "from", "to") if name in given}
     first = (bounds.get("period") or bounds.get("from") or (None, None))[0]
     last = (bounds.get("period") or bounds.get("to") or (None, None))[1]
     if first and last:
         check_range(first, last)
     if "version" in given and not re.fullmatch(r"[1-9][0-9]{0,8}", given["version"]):
         raise BadQuery("version", f"{quoted(given['version'])} is not a version. They are numbered from 1.")
+    if (status := given.get("data_status", "").lower()) not in ("", "provisional", "final"):
+        raise BadQuery("data_status", f"{quoted(status)} is not a status. Choose provisional or final.")
     return Query(
         first,
         last,
         int(given["version"]) if "version" in given else None,
-        _moment(given["as_of"]) if "as_of" in given else None,
+        moment("as_of", given["as_of"]) if "as_of" in given else None,
         given.get("q", "")[:200],
         {name: value for name, value in given.items() if name not in OPTIONS},
+        status,
     )
 
 
@@ -58,7 +62,7 @@ def check_range(first: date, last: date) -> None:
         raise BadQuery("to", f"The range is too wide. Ask for {MOST_YEARS} years at most.")
 
 
-def _days(option: str, text: str) -> tuple[date, date]:
+def days(option: str, text: str) -> tuple[date, date]:
     """The first and last day of a year, a month or a day."""
     for span, rest in ((Span.YEAR, "-01-01"), (Span.MONTH, "-01"), (Span.DAY, "")):
         if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text + rest):
@@ -76,13 +80,14 @@ def _days(option: str, text: str) -> tuple[date, date]:
     )
 
 
-def _moment(text: str) -> datetime:
+def moment(option: str, text: str) -> datetime:
     # An offset's plus sign reaches us as a space unless the client escaped it.
     written = re.sub(r"(?<=:[0-9]{2}) (?=[0-9]{2}:?[0-9]{2}$)", "+", text)
     try:
-        moment = datetime.fromisoformat(written)
+        found = datetime.fromisoformat(written)
     except ValueError:
-        moment = None
-    if moment is None or moment.year not in calendar.YEARS:
-        raise BadQuery("as_of", f"{quoted(text)} is not a time. Write it like 2025-11-03T09:00+01:00.")
-    return moment if moment.tzinfo else moment.replace(tzinfo=calendar.LUXEMBOURG)
+        found = None
+    if found is None or found.year not in calendar.YEARS:
+        raise BadQuery(option, f"{quoted(text)} is not a time. Write it like 2025-11-03T09:00+01:00.")
+    # PostgreSQL takes fewer offsets than Python.
+    return (found if found.tzinfo else found.replace(tzinfo=calendar.LUXEMBOURG)).astimezone(UTC)

@@ -4,12 +4,13 @@ import csv
 import io
 import json
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from apps.core.rules import calendar, quarters, sheets
 from apps.transparency.declare import VERSION_COLUMNS, Publication
 from apps.transparency.models import Version
-from apps.transparency.rules.columns import Cell, Column, Kind
+from apps.transparency.rules.columns import Column, Kind, Row
 from apps.transparency.services.reading import Selection
 
 
@@ -21,7 +22,7 @@ def _columns(selection: Selection) -> list[Column]:
     return [*selection.columns, *VERSION_COLUMNS]
 
 
-def _parts(selection: Selection, origin: str) -> Iterator[list[list[Cell]]]:
+def _parts(selection: Selection, origin: str) -> Iterator[list[Row]]:
     """Rows with their version, and with links that work from anywhere."""
     links = [place for place, column in enumerate(selection.columns) if column.kind is Kind.LINK]
     for version, rows in selection.parts():
@@ -45,9 +46,9 @@ def as_csv(selection: Selection, origin: str) -> Iterator[bytes]:
         yield buffer.getvalue().encode()
 
 
-def as_json(selection: Selection, origin: str) -> Iterator[bytes]:
+def as_json(selection: Selection, origin: str, today: date) -> Iterator[bytes]:
     """Numbers are written as they were published, and never pass through a float."""
-    about = describe(selection.publication, selection.columns) | {
+    about = describe(selection.publication, today, selection.columns) | {
         "from": selection.first and selection.first.isoformat(),
         "to": selection.last and selection.last.isoformat(),
         "versions": [describe_version(version) for version in selection.versions],
@@ -55,7 +56,7 @@ def as_json(selection: Selection, origin: str) -> Iterator[bytes]:
     yield f'{json.dumps(about, ensure_ascii=False)[:-1]}, "rows": ['.encode()
     keys = [(f"{json.dumps(each.name)}: ", each.kind is Kind.NUMBER) for each in _columns(selection)]
 
-    def written(row: list[Cell]) -> str:
+    def written(row: Row) -> str:
         pairs = (
             key + (cell if is_number and cell else json.dumps(cell, ensure_ascii=False))
             for (key, is_number), cell in zip(keys, row, strict=True)
@@ -76,14 +77,14 @@ def as_values(selection: Selection, origin: str) -> Iterator[list[object]]:
             yield [column.read(cell) for column, cell in zip(columns, row, strict=True)]
 
 
-def describe(publication: Publication, columns: list[Column] | None = None) -> dict[str, Any]:
+def describe(publication: Publication, today: date, columns: list[Column] | None = None) -> dict[str, Any]:
     return {
         "slug": publication.slug,
         "topic": publication.topic.value,
         "title": str(publication.title),
         "meaning": str(publication.meaning),
         "source": publication.source,
-        "schedule": str(publication.schedule),
+        "schedule": str(publication.schedule_on(today)),
         "span": publication.span,
         "time_zone": calendar.LUXEMBOURG.key,
         "columns": [

@@ -1,12 +1,13 @@
 """Which deadlines were kept, and which come next."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from django.db.models import Exists, Min, OuterRef, QuerySet, TextChoices
 
 from apps.core.rules import calendar, quarters
+from apps.core.rules.words import listed, quoted
 from apps.transparency.declare import DECLARED, Publication
 from apps.transparency.models import Deadline, Version, Watch
 from apps.transparency.rules import queries
@@ -25,6 +26,9 @@ class Verdict(TextChoices):
     DUE = "due", "due"
 
 
+PAST = [each for each in Verdict if each is not Verdict.DUE]
+
+
 @dataclass(frozen=True)
 class Line:
     publication: Publication
@@ -32,6 +36,10 @@ class Line:
     due_at: datetime
     published_at: datetime | None
     verdict: Verdict
+
+    @property
+    def delay(self) -> timedelta | None:
+        return self.published_at - self.due_at if self.published_at and self.verdict is Verdict.LATE else None
 
     @property
     def period_name(self) -> str:
@@ -62,9 +70,10 @@ def _open() -> QuerySet[Deadline]:
     return Deadline.objects.filter(~Exists(met), publication__in=DECLARED)
 
 
-def upcoming(at: datetime) -> list[Line]:
+def upcoming(publications: Iterable[Publication], at: datetime) -> list[Line]:
     """Each publication's next deadline, the nearest first."""
-    first = _open().filter(due_at__gt=at).order_by("publication", "due_at").distinct("publication")
+    coming = _open().filter(due_at__gt=at, publication__in=[each.slug for each in publications])
+    first = coming.order_by("publication", "due_at").distinct("publication")
     lines = [Line(DECLARED[each.publication], each.period, each.due_at, None, Verdict.DUE) for each in first]
     return sorted(lines, key=lambda line: line.due_at)
 
@@ -102,6 +111,10 @@ def asked(options: Mapping[str, str], at: datetime) -> tuple[date, date, list[Li
     first = query.first or calendar.add_months(last, -13)
     queries.check_range(first, last)
     slug, verdict = query.equal.get("publication"), query.equal.get("verdict")
+    if slug and slug not in DECLARED:
+        raise queries.BadQuery("publication", f"There is no publication {quoted(slug)}.")
+    if verdict and verdict not in PAST:
+        raise queries.BadQuery("verdict", f"{quoted(verdict)} is not {listed(PAST, conjunction='or')}.")
     lines = report(first, last, at)
     return (
         first,

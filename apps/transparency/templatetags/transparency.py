@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 
 from django import template
@@ -11,6 +12,14 @@ from apps.transparency.views import display
 register = template.Library()
 register.filter("page", display.page_of)
 register.filter("data", display.data_of)
+register.filter("audience", display.audience_of)
+
+
+@register.filter
+def duration(length: timedelta) -> str:
+    """To the minute, rounded up, so that no delay is 0 min."""
+    hours, minutes = divmod(-(-length // timedelta(minutes=1)), 60)
+    return f"{hours} h {minutes:02}" if hours else f"{minutes} min"  # not translated
 
 
 @register.simple_tag

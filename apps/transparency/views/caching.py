@@ -1,6 +1,7 @@
 """Public answers are the same for everyone, so they are kept until something is published."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -10,6 +11,7 @@ from django.core.cache.backends.locmem import LocMemCache
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.middleware.gzip import GZipMiddleware
 from django.utils import timezone, translation
 from django.utils.cache import get_conditional_response
 from django.views.decorators.http import require_safe
@@ -21,6 +23,7 @@ View = Callable[..., HttpResponseBase]
 SECONDS = 60
 LARGEST_KEPT = 2 << 20
 KEPT = LocMemCache("transparency", {"TIMEOUT": SECONDS, "OPTIONS": {"MAX_ENTRIES": 100}})
+_TEXT = re.compile(r"^text/|json|\+xml")
 _LATEST = "SELECT " + ", ".join(
     f"(SELECT max(id) FROM {each._meta.db_table})" for each in (Version, FeedItem)
 )
@@ -35,12 +38,19 @@ def _key(request: HttpRequest) -> str:
     with connection.cursor() as cursor:
         cursor.execute(_LATEST)
         latest = cursor.fetchone()
-    address = (request.scheme, request.get_host(), request.get_full_path())
+    address = (
+        request.scheme,
+        request.get_host(),
+        request.get_full_path(),
+        request.headers.get("Accept-Encoding"),
+    )
     return etag(latest, address, translation.get_language(), int(timezone.now().timestamp()) // SECONDS)
 
 
 def public(view: View) -> View:
-    """Opens a view to everyone, with an ETag and cache headers. It must not look at the user."""
+    """Opens a view to everyone, compressed, with an ETag and cache headers. It must not look at the user."""
+
+    compressor = GZipMiddleware(view)
 
     @wraps(view)
     def cached(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
@@ -51,13 +61,17 @@ def public(view: View) -> View:
         else:
             response = view(request, **arguments)
             response["Access-Control-Allow-Origin"] = "*"
+            response["Access-Control-Expose-Headers"] = "ETag"
             if response.status_code not in (200, 304):
                 return response
             response["Cache-Control"] = f"public, max-age={SECONDS}"
-            if isinstance(response, HttpResponse) and response.status_code == 200:
+            if isinstance(response, HttpResponse):
                 response.setdefault("ETag", etag(response.content))
-                if len(response.content) <= LARGEST_KEPT:
-                    KEPT.set(key, (response.content, dict(response.headers)))
+            # Only here: beside a secret, a compressed answer's length would give it away.
+            if _TEXT.search(response.get("Content-Type", "")):
+                response = compressor.process_response(request, response)
+            if type(response) is HttpResponse and len(response.content) <= LARGEST_KEPT:  # so not a 304
+                KEPT.set(key, (response.content, dict(response.headers)))
         return get_conditional_response(request, etag=response.get("ETag"), response=response) or response  # type: ignore[arg-type]
 
     return login_not_required(require_safe(cached))

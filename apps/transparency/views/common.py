@@ -12,6 +12,7 @@ from apps.core.models import Actor
 from apps.transparency.declare import DECLARED, Publication
 
 PER_PAGE = 50
+FORMATS = {"csv": "CSV", "json": "JSON", "xlsx": "Excel"}
 
 
 def find(slug: str, actor: Actor | None = None) -> Publication:
@@ -37,6 +38,11 @@ def address(request: HttpRequest, path: str = "", /, **changes: object) -> str:
     for name in [name for name in query if not query[name]]:
         del query[name]
     return (path or request.path) + (f"?{query.urlencode()}" if query else "")
+
+
+def downloads(request: HttpRequest, path: str, **changes: object) -> list[tuple[str, str]]:
+    """What this page shows, as a file of each format."""
+    return [(name, address(request, path, sort=None, **changes, format=key)) for key, name in FORMATS.items()]
 
 
 def paged(request: HttpRequest, rows: Sequence[Any]) -> dict[str, Any]:

@@ -2,94 +2,87 @@
 
 from typing import Any
 
-from django import forms
 from django.db.models import Max, Min, Q
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import urlencode
-from django.utils.translation import gettext_lazy as _
+from django.utils import timezone
 
 from apps.core.models import Actor
-from apps.core.rules import calendar
 from apps.core.views.middleware import actor_of
-from apps.transparency.declare import Publication
-from apps.transparency.models import Version
+from apps.transparency.declare import DECLARED, VERSION_COLUMNS, Publication
 from apps.transparency.rules import queries
-from apps.transparency.rules.columns import Kind
+from apps.transparency.rules.columns import Kind, Row
 from apps.transparency.rules.periods import Span
-from apps.transparency.services import reading
+from apps.transparency.services import punctuality, reading
 from apps.transparency.services.reading import Selection
-from apps.transparency.views import caching, common, display
+from apps.transparency.views import caching, charts, common, display, forms, history
 
-MOST_VERSIONS = 30
-FORMATS = {"csv": "CSV", "json": "JSON", "xlsx": "Excel"}
-
-
-def period_form(
-    request: HttpRequest, first: object, last: object, fault: queries.BadQuery | None
-) -> forms.Form:
-    """The days shown, or else what was typed, with the fault at its field."""
-    typed = {name: request.GET.get(name, "") for name in ("from", "to", "q")}
-    form = forms.Form(typed if fault else typed | {"from": first or "", "to": last or ""})
-    for name, label in (("from", _("First day")), ("to", _("Last day"))):
-        # A date input would drop a wrong date rather than show it.
-        widget = forms.TextInput(attrs={"type": "text" if fault else "date"})
-        form.fields[name] = forms.CharField(label=label, required=False, widget=widget)
-    form.fields["q"] = forms.CharField(label=_("Search"), required=False, widget=forms.SearchInput)
-    if fault and fault.option in form.fields:
-        form.add_error(fault.option, str(fault))
-    return form
+PUBLIC_BASE = "transparency/base.html"
 
 
 @caching.public
 def public_page(request: HttpRequest, slug: str) -> HttpResponse:
-    publication = common.find(slug)
+    publication = DECLARED.get(slug)
+    if not (publication and publication.is_public):
+        closed = {"publication": publication, "base": PUBLIC_BASE, "is_public_route": True}
+        return common.render_public(request, "transparency/closed.html", closed, 404)
     if "format" in request.GET:
         return redirect(common.address(request, display.data_of(publication)))
-    context = _context(request, publication, reading.STRANGER, "transparency/base.html")
+    context = _context(request, publication, reading.STRANGER, PUBLIC_BASE)
     return common.render_public(request, "transparency/publication.html", context, context["status"])
 
 
 def restricted_page(request: HttpRequest, slug: str) -> HttpResponse:
-    actor = actor_of(request)
-    context = _context(request, common.find(slug, actor), actor, "base.html")
+    """The public site lists these, so anyone may follow a link to one. It tells them whom it is for."""
+    actor, publication = actor_of(request), DECLARED.get(slug)
+    if publication is None:
+        raise Http404
+    if not publication.is_open_to(actor):
+        return render(
+            request, "transparency/closed.html", {"publication": publication, "base": "base.html"}, status=403
+        )
+    if "format" in request.GET:
+        return redirect(common.address(request, display.data_of(publication)))
+    context = _context(request, publication, actor, "base.html")
     return render(request, "transparency/publication.html", context, status=context["status"])
 
 
 def _context(request: HttpRequest, publication: Publication, actor: Actor, base: str) -> dict[str, Any]:
-    context: dict[str, Any] = {"publication": publication, "status": 200, "base": base}
+    context: dict[str, Any] = {
+        "base": base,
+        "publication": publication,
+        "schedule": publication.schedule_on(timezone.localdate()),
+        "next": next(iter(punctuality.upcoming([publication], timezone.now())), None),
+    }
     try:
         selection = reading.select(publication, queries.parse(request.GET.dict()), actor)
         selection.limit(reading.MOST_ROWS_HELD)
     except queries.BadQuery as fault:
-        form = period_form(request, None, None, fault)
-        return context | {"status": 400, "form": form, "fault": None if form.errors else str(fault)}
-    form = period_form(request, selection.first, selection.last, None)
-    if not publication.span:
-        del form.fields["from"], form.fields["to"]
-    rows = [[*row, str(version.number)] for version, rows in selection.parts() for row in rows]
+        form = forms.Options(request)
+        form.add_typed_days()
+        return context | {"status": 400, "form": form, "fault": form.show_fault(fault)}
+    parts = list(selection.unfiltered(selection.versions))
+    rows = [[*row, str(version.number)] for version, part in parts for row in selection.matching(part)]
+    days = _days_of(selection)
+    # Each download names its days, so that it gives the same figures when a later period is out.
+    downloads = common.downloads(request, display.data_of(publication), **days)
     return context | {
-        "form": form,
+        "status": 200,
+        "form": forms.for_selection(request, selection, [row for _, part in parts for row in part]),
         "selection": selection,
         "days": display.days_name(selection),
-        "figures": display.figures(selection, rows),
-        "chart": display.chart(selection, rows),
+        "summary": charts.summary(selection, rows),
+        "chart": charts.chart(selection, rows),
         "units": list(dict.fromkeys(column.unit for column in selection.columns if column.unit)),
-        "downloads": _downloads(request, selection),
-        "is_narrowed": bool(selection.query.search or selection.query.equal.keys() & set(selection.names)),
+        "file_columns": [*selection.columns, *VERSION_COLUMNS],
+        "downloads": downloads,
+        "csv_url": request.build_absolute_uri(downloads[0][1]),
+        "permanent_url": selection.versions and common.address(request, **days, **history.pin(selection)),
+        "is_narrowed": bool(selection.query.search or selection.tests),
         **_neighbours(request, selection, actor),
-        **_versions(request, selection, actor),
+        **history.of(request, selection, actor),
         **_table(request, selection, rows),
     }
-
-
-def _downloads(request: HttpRequest, selection: Selection) -> list[tuple[str, str]]:
-    """Each names its days, so that it gives the same figures when a later period is out."""
-    days = _days_of(selection)
-    path = display.data_of(selection.publication)
-    return [
-        (name, common.address(request, path, sort=None, **days, format=key)) for key, name in FORMATS.items()
-    ]
 
 
 def _days_of(selection: Selection) -> dict[str, object]:
@@ -125,48 +118,7 @@ def _neighbours(request: HttpRequest, selection: Selection, actor: Actor) -> dic
     }
 
 
-def _versions(request: HttpRequest, selection: Selection, actor: Actor) -> dict[str, Any]:
-    span, shown = selection.publication.span, selection.versions
-    if not shown:
-        return {}
-    versions = reading.versions_of(selection.publication, actor)
-    if span:
-        versions = versions.filter(period__range=(shown[0].period, shown[-1].period))
-    current, ids = set(versions.newest().values_list("id", flat=True)), {each.id for each in shown}
-
-    def line(version: Version) -> dict[str, Any]:
-        period = {"period": span.code(version.period)} if span and version.period else {}
-        return {
-            "version": version,
-            "period": span.words(version.period) if span and version.period else "",
-            "url": f"{request.path}?{urlencode(period | {'version': version.number})}",
-            "is_shown": version.id in ids,
-        }
-
-    total = versions.count()
-    return {
-        "history": [line(each) for each in versions.order_by("-id")[:MOST_VERSIONS]],
-        "history_total": total,
-        "revisions": total - len(current),
-        "has_parties": len({each.party for each in shown}) > 1,
-        "is_superseded": not ids <= current,
-        "current_url": common.address(request, version=None, as_of=None),
-        "permanent_url": common.address(request, **_days_of(selection), **_pin(selection)),
-        "statuses": sorted({each.status for each in shown}),
-        "published_at": max(each.published_at for each in shown),
-        "withheld": sum(each.withheld for each in shown),
-    }
-
-
-def _pin(selection: Selection) -> dict[str, object]:
-    """What keeps an address on these very figures."""
-    if len(selection.versions) == 1 and selection.whole is selection.publication.span:
-        return {"version": selection.versions[0].number, "as_of": None}
-    last = max(each.published_at for each in selection.versions)
-    return {"as_of": calendar.local(last).isoformat(timespec="seconds")}
-
-
-def _table(request: HttpRequest, selection: Selection, rows: display.Rows) -> dict[str, Any]:
+def _table(request: HttpRequest, selection: Selection, rows: list[Row]) -> dict[str, Any]:
     columns, order = selection.columns, request.GET.get("sort", "")
     if (name := order.removeprefix("-")) in selection.names:
         place = selection.names.index(name)
@@ -175,7 +127,9 @@ def _table(request: HttpRequest, selection: Selection, rows: display.Rows) -> di
         )
     paging = common.paged(request, rows)
     classes = ["num" if column.kind is Kind.NUMBER else "" for column in columns]
+    times = [place for place, column in enumerate(columns) if column.kind is Kind.INSTANT]
     return paging | {
+        "has_offsets": len({row[place][19:] for row in paging["page"] for place in times if row[place]}) > 1,
         "headings": [
             common.heading(request, each.name, each.label, unit=each.unit, css=css)
             for each, css in zip(columns, classes, strict=True)
