@@ -20,7 +20,7 @@ BALANCE = ("gas-adjustment-price", "gas-adjustment-volume", "gas-zone-penalties"
 Delivery = tuple[datetime, TableKind, sheets.Rows, tuple[str, ...]]  # with the publications that it feeds
 
 
-def _day(day: date, is_late: bool) -> Iterator[Delivery]:
+def _day(day: date, is_late: bool, is_corrected: bool) -> Iterator[Delivery]:
     random = np.random.default_rng(day.toordinal())
     starts = [gasdays.start_of(day) + HOUR * hour for hour in range(gasdays.hours_in(day))]
     season = 1 + 0.7 * np.cos((day.timetuple().tm_yday - 15) / 365 * 2 * np.pi)
@@ -37,7 +37,10 @@ def _day(day: date, is_late: bool) -> Iterator[Delivery]:
     imbalance = int(nominated.sum() + change * len(changes) - measured.sum())
     penalties = [f"{max(0, each):.2f}" for each in random.normal(10, 40, 3)]
     balance = [(day, f"{random.normal(34, 2):.2f}", imbalance, *penalties)]
-    yield calendar.instant(day + calendar.DAY, time(15, 10)), files.BALANCE, balance, BALANCE
+    afternoon = calendar.instant(day + calendar.DAY, time(15, 10))
+    if is_corrected:
+        yield afternoon, files.BALANCE, [(day, "3.41", imbalance, *penalties)], BALANCE
+    yield afternoon + 2 * HOUR * is_corrected, files.BALANCE, balance, BALANCE
     for start, kwh in zip(starts, measured, strict=True):
         yield start + HOUR + timedelta(minutes=12), files.CONSUMPTION, [(start, kwh)], ()
 
@@ -51,7 +54,10 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
     progress("Publishing the gas zone's figures")
     today = gasdays.day_of(at)
     days = [today + calendar.DAY * offset for offset in range(-DAYS, 2)]
-    deliveries = [each for day in days for each in _day(day, is_late=day == days[4]) if each[0] <= at]
+    planned = (
+        each for day in days for each in _day(day, is_late=day == days[4], is_corrected=day == days[5])
+    )
+    deliveries = [each for each in planned if each[0] <= at]
     for moment, kind, rows, slugs in sorted(deliveries, key=lambda each: each[0]):
         if slugs:
             load([_file(kind, rows)], moment)

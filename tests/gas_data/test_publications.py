@@ -138,6 +138,15 @@ def test_nominations_are_due_at_six_on_the_eve(market, load):
     assert verdicts("gas-zone-nominations", "2020-10-03T18:00")[-1] == ("10-03 18:00", "missing")
 
 
+def test_the_schedule_follows_its_parameter(market, load, client_for):
+    load("parameters.csv", "name,valid_from,value\ngas.publish_nominations_hour,2020-01-01,9")
+    assert DECLARED["gas-zone-nominations"].schedule_on(date(2019, 12, 31)) == "By 18:00 on the day before"
+    assert (
+        "La veille, à 09:00 au plus tard"
+        in client_for("A").get("/publications/gas-zone-nominations/?lang=fr").text
+    )
+
+
 def test_each_measured_hour_has_its_own_deadline_and_a_correction_has_none(market, load, read):
     for hour, kwh, at in (("06", 1, "08:00"), ("07", 2, "09:01"), ("06", 3, "12:00")):
         load("gas_zone_consumption.csv", f"start,measured_kwh\n2020-10-02T{hour}:00+02:00,{kwh}", by="GRT")
@@ -290,3 +299,6 @@ def test_a_month_of_switches_is_withheld_under_three_suppliers_or_three_points(m
     rows = json.loads(b"".join(client.get("/api/v1/public/gas-switches/")))["rows"]
     assert [row["switches"] for row in rows] == [3, None, None, 0, 4]
     assert "fewer than three parties" in client.get("/transparency/gas-switches/").text
+    # Four, and then three, would tell of one customer and its two suppliers.
+    Case.objects.filter(day=date(2021, 5, 1), former="A", supplier="C").update(state=State.CANCELLED)
+    assert [(each.number, each.withheld) for each in publish("gas-switches", "2021-06-01T05:59")] == [(2, 1)]

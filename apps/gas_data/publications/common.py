@@ -18,7 +18,6 @@ Deadline = Callable[[Parameters, date], datetime]
 
 GAS_DAY = declare.day("gas_day", _("Gas day"))
 SUPPLIER = declare.text("supplier", _("Supplier"))
-BY_J9 = _("By 06:00 on the ninth working day of the month before")
 
 public = partial(declare.Publication, topic=declare.Topic.GAS, source=parameters.SOURCE)
 for_suppliers = partial(public, audience=(Role.GAS_SUPPLIER,), staff=(Role.GAS_CLEARING,))
@@ -40,6 +39,14 @@ def exact(value: int, places: int, fewest: int = 0) -> Decimal:
 
 def in_force(deadline: Deadline) -> Callable[[date], datetime]:
     return lambda period: deadline(Parameters(), period)
+
+
+def worded(number: Parameter[int], sentence: Callable[[int], str]) -> Callable[[date], str]:
+    """A schedule that follows its parameter."""
+    return lambda day: sentence(Parameters().get(number, day))
+
+
+BY_J9 = worded(parameters.MONTHLY_DAY, lambda day: f"By 06:00 on working day {day} of the month before")
 
 
 def working_day(known: Parameters, number: Parameter[int], month: date) -> datetime:

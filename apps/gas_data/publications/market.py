@@ -19,6 +19,14 @@ from apps.quantity_splits.models import SupplierList
 from apps.transparency import declare
 
 CALENDAR_MONTHS = 13
+DAY_TYPES = {
+    "workday_summer": _("Working day in summer"),
+    "saturday_summer": _("Saturday in summer"),
+    "sunday_summer": _("Sunday in summer"),
+    "workday_winter": _("Working day in winter"),
+    "saturday_winter": _("Saturday in winter"),
+    "sunday_winter": _("Sunday in winter"),
+}
 
 
 def supplier_lists(at: datetime) -> Iterator[declare.Edition]:
@@ -78,7 +86,7 @@ common.public(
     columns=(
         declare.text("profile", _("Profile")),
         declare.day("valid_from", _("Valid from")),
-        declare.text("row", _("Temperature or day")),
+        declare.words("row", _("Temperature or day"), DAY_TYPES),
         *(declare.number(hour, hour) for hour in keys.HOURS),
     ),
     editions=lambda at: [declare.Edition(None, _matrix_rows, declare.stamp(ProfileRow.objects.all()))],

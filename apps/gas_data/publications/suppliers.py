@@ -8,6 +8,7 @@ from functools import partial
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Series, Statement
+from apps.clearing.parameters import CLEARING_DEADLINES
 from apps.clearing.rules.allocation import Account, Term
 from apps.clearing.services import published
 from apps.core.rules import gasdays
@@ -24,7 +25,10 @@ results = partial(
     common.for_suppliers,
     span=declare.Span.MONTH,
     deadline=common.in_force(common.after_clearing),
-    schedule=_("By 06:00 on the sixteenth working day of the next month, and revised at M+3 and M+15"),
+    schedule=common.worded(
+        CLEARING_DEADLINES[0],
+        lambda day: f"By 06:00 on working day {day} of the next month, and revised at M+3 and M+15",
+    ),
 )
 
 

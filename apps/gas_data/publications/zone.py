@@ -15,6 +15,7 @@ from apps.core.models import Fact, Role
 from apps.core.rules import calendar, gasdays
 from apps.core.rules.gasdays import HOUR, GasMonth
 from apps.core.services.parameters import Parameters
+from apps.gas_data import parameters
 from apps.gas_data.models import ZoneBalance, ZoneConsumption, ZoneNomination, ZoneRenomination
 from apps.gas_data.publications import common
 from apps.profiling.models import Temperature
@@ -71,7 +72,7 @@ hourly(
     chart=declare.Chart("nominated_kwh"),
     editions=nominations,
     deadline=common.in_force(common.on_the_eve),
-    schedule=_("By 18:00 on the day before"),
+    schedule=common.worded(parameters.NOMINATIONS_HOUR, lambda hour: f"By {hour:02}:00 on the day before"),
 )
 
 
@@ -105,7 +106,9 @@ hourly(
     ),
     chart=declare.Chart("change_kwh", by="taken_at"),
     editions=renominations,
-    schedule=_("Within an hour of being taken into account"),
+    schedule=common.worded(
+        parameters.INTRADAY_MINUTES, lambda minutes: f"Within {minutes} min of being taken into account"
+    ),
 )
 
 
@@ -127,7 +130,9 @@ hourly(
     chart=declare.Chart("measured_kwh"),
     editions=consumption,
     deadline=common.in_force(common.after_the_first_hour),
-    schedule=_("Within an hour of each hour's end"),
+    schedule=common.worded(
+        parameters.INTRADAY_MINUTES, lambda minutes: f"Within {minutes} min of each hour's end"
+    ),
 )
 
 
@@ -179,7 +184,9 @@ def _balance_editions(
 
 
 balance = partial(
-    daily, deadline=common.in_force(common.next_afternoon), schedule=_("By 16:00 on the next day")
+    daily,
+    deadline=common.in_force(common.next_afternoon),
+    schedule=common.worded(parameters.BALANCE_HOUR, lambda hour: f"By {hour:02}:00 on the next day"),
 )
 
 balance(
@@ -233,5 +240,5 @@ daily(
     chart=declare.Chart("celsius", kind="line"),
     editions=temperatures,
     deadline=common.in_force(common.next_day),
-    schedule=_("By the end of the next day"),
+    schedule=common.worded(parameters.TEMPERATURE_DAYS, lambda days: f"By the end of day D+{days}"),
 )
