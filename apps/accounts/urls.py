@@ -1,8 +1,8 @@
 from django.urls import path
 
 from apps.accounts.api import views as api
-from apps.accounts.views import administration, news, profile, second_factor, signing_in
-from apps.core.views import navigation
+from apps.accounts.views import actions, administration, news, profile, second_factor, signing_in
+from apps.core.views import navigation, steps
 
 navigation.add_panel(0, news.agenda_panel)
 navigation.add_panel(85, news.notices_panel)
@@ -21,19 +21,14 @@ _PAGES = [
     ("account/second-factor/remove/", second_factor.Remove, "totp-remove"),
     ("account/users/", administration.Members, "members"),
     ("account/users/<int:pk>/", administration.ChangeMember, "member"),
-    ("account/users/<int:pk>/remove/", administration.RemoveMember, "member-remove"),
     ("account/invitations/", administration.Invitations, "invitations"),
     ("account/invitations/new/", administration.Invite, "invite"),
-    ("account/invitations/<int:pk>/withdraw/", administration.WithdrawInvitation, "invitation-withdraw"),
     ("account/tokens/", administration.Tokens, "tokens"),
     ("account/tokens/new/", administration.CreateToken, "token-new"),
-    ("account/tokens/<int:pk>/revoke/", administration.RevokeToken, "token-revoke"),
     ("account/delegations/", administration.Delegations, "delegations"),
     ("account/delegations/new/", administration.Delegate, "delegate"),
-    ("account/delegations/<int:pk>/end/", administration.EndDelegation, "delegation-end"),
     ("account/audit/", news.AuditTrail, "audit"),
     ("account/security/", second_factor.Security, "security"),
-    ("account/security/recover/", second_factor.Recover, "recover"),
     ("notices/", news.Notices, "notices"),
 ]
 _API = [
@@ -41,22 +36,18 @@ _API = [
     ("agenda/", api.Agenda, "agenda"),
     ("members/", api.Members, "members"),
     ("members/<int:pk>/", api.MemberDetail, "member"),
-    ("members/<int:pk>/remove/", api.RemoveMember, "member-remove"),
     ("invitations/", api.Invitations, "invitations"),
-    ("invitations/<int:pk>/withdraw/", api.WithdrawInvitation, "invitation-withdraw"),
     ("tokens/", api.Tokens, "tokens"),
-    ("tokens/<int:pk>/revoke/", api.RevokeToken, "token-revoke"),
     ("delegations/", api.Delegations, "delegations"),
-    ("delegations/<int:pk>/end/", api.EndDelegation, "delegation-end"),
     ("notices/", api.Notices, "notices"),
     ("notices/read/", api.ReadNotices, "notices-read"),
     ("audit/", api.AuditTrail, "audit"),
     ("security/", api.Security, "security"),
-    ("security/recover/", api.Recover, "recover"),
 ]
 
 urlpatterns = [
     *(path(route, view.as_view(), name=name) for route, view, name in _PAGES),
+    *steps.routes(*actions.STEPS),
     path("notices/<int:pk>/", news.notice, name="notice"),
     path("notices/read/", news.read_all, name="notices-read"),
     *(path(f"api/v1/{route}", view.as_view(), name=f"api-{name}") for route, view, name in _API),

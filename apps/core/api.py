@@ -19,7 +19,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.models import Actor
-from apps.core.rules.errors import Forbidden, PortalError, TooOften, WrongValue
+from apps.core.rules.errors import Forbidden, PortalError, TooOften, Unfit
 from apps.core.services import language, parties
 from apps.core.views.middleware import actor_of
 
@@ -137,7 +137,7 @@ def answer_exception(exception: Exception, context: dict[str, Any]) -> Response 
         refusal = errors(429, str(exception))
         refusal["Retry-After"] = exception.seconds
         return refusal
-    if isinstance(exception, WrongValue):
+    if isinstance(exception, Unfit):
         return errors(400, str(exception), exception.field)
     if isinstance(exception, PortalError):
         return errors(403 if isinstance(exception, Forbidden) else 400, str(exception))

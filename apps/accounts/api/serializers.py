@@ -161,8 +161,3 @@ class SecurityPolicySerializer(serializers.Serializer):
 
 class PolicyChangeSerializer(SecurityPolicySerializer, WhySerializer):
     pass
-
-
-class RecoverSerializer(WhySerializer):
-    username = serializers.CharField(max_length=150)
-    remove_totp = serializers.BooleanField(default=False)

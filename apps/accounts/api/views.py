@@ -17,7 +17,7 @@ from apps.accounts.services import invitations, lists, members, totp
 from apps.accounts.views import tables
 from apps.core import api
 from apps.core.models import Actor, AuditEntry, Member, Notice, Token
-from apps.core.rules.errors import WrongValue
+from apps.core.rules.errors import Unfit
 from apps.core.services import agenda, notices, parties
 from apps.exchange.models import Delegation
 from apps.exchange.services import delegation
@@ -43,15 +43,13 @@ class AccountView(generics.GenericAPIView):
 
     def given(self, shape: type[serializers.Serializer]) -> dict[str, Any]:
         """The request's values, with who acts and when."""
-        given = shape(data=self.request.data)
-        given.is_valid(raise_exception=True)
-        return {**given.validated_data, "by": self.actor, "at": self.now}
+        return {**api.given(shape, self.request), "by": self.actor, "at": self.now}
 
     def given_for_party(self, shape: type[serializers.Serializer]) -> dict[str, Any]:
         self.actor.require_admin()
         values = {"party": self.actor.party} | self.given(shape)
         if values["party"] is None:
-            raise WrongValue("party", "Say for which party.")
+            raise Unfit("party", "Say for which party.")
         return values
 
     def created(self, shape: type[serializers.Serializer], found: dict[str, Any], **secrets: str) -> Response:
@@ -102,25 +100,14 @@ class MemberDetail(MemberView):
         return Response(shapes.MemberSerializer(self.get_object()).data)
 
 
-class RemoveMember(MemberView):
-    @extend_schema(request=shapes.WhySerializer, responses=NO_CONTENT)
-    def post(self, request: Request, pk: int) -> Response:
-        """Removes a user from the party. For an administrator."""
-        members.remove(self.get_object(), **self.given(shapes.WhySerializer))
-        return Response(status=204)
+class Invitations(AccountView, generics.ListAPIView):
+    """This party's invitations. For an administrator."""
 
-
-class InvitationView(AccountView):
     queryset, serializer_class = Invitation.objects.none(), shapes.InvitationSerializer
+    filterset_class = tables.InvitationFilter
 
     def rows(self) -> QuerySet:
         return lists.invitations(self.actor, self.now)
-
-
-class Invitations(InvitationView, generics.ListAPIView):
-    """This party's invitations. For an administrator."""
-
-    filterset_class = tables.InvitationFilter
 
     @extend_schema(request=shapes.InviteSerializer, responses={201: shapes.InvitedSerializer, **REFUSALS})
     def post(self, request: Request) -> Response:
@@ -129,25 +116,14 @@ class Invitations(InvitationView, generics.ListAPIView):
         return self.created(shapes.InvitedSerializer, {"id": invitation.id}, link=link)
 
 
-class WithdrawInvitation(InvitationView):
-    @extend_schema(request=shapes.WhySerializer, responses=NO_CONTENT)
-    def post(self, request: Request, pk: int) -> Response:
-        """Makes an invitation's link stop working."""
-        invitations.withdraw(self.get_object(), **self.given(shapes.WhySerializer))
-        return Response(status=204)
+class Tokens(AccountView, generics.ListAPIView):
+    """This party's API tokens. For an administrator."""
 
-
-class TokenView(AccountView):
     queryset, serializer_class = Token.objects.none(), shapes.TokenSerializer
+    filterset_class = tables.TokenFilter
 
     def rows(self) -> QuerySet:
         return lists.tokens(self.actor)
-
-
-class Tokens(TokenView, generics.ListAPIView):
-    """This party's API tokens. For an administrator."""
-
-    filterset_class = tables.TokenFilter
 
     @extend_schema(
         request=shapes.NewTokenSerializer, responses={201: shapes.CreatedTokenSerializer, **REFUSALS}
@@ -158,25 +134,14 @@ class Tokens(TokenView, generics.ListAPIView):
         return self.created(shapes.CreatedTokenSerializer, {"digest": parties.digest(secret)}, secret=secret)
 
 
-class RevokeToken(TokenView):
-    @extend_schema(request=shapes.WhySerializer, responses=NO_CONTENT)
-    def post(self, request: Request, pk: int) -> Response:
-        """Revokes a token for good."""
-        members.revoke_token(self.get_object(), **self.given(shapes.WhySerializer))
-        return Response(status=204)
+class Delegations(AccountView, generics.ListAPIView):
+    """The delegations that this party granted or holds."""
 
-
-class DelegationView(AccountView):
     queryset, serializer_class = Delegation.objects.none(), shapes.DelegationSerializer
+    filterset_class = tables.DelegationFilter
 
     def rows(self) -> QuerySet:
         return lists.delegations(self.actor, self.now)
-
-
-class Delegations(DelegationView, generics.ListAPIView):
-    """The delegations that this party granted or holds."""
-
-    filterset_class = tables.DelegationFilter
 
     @extend_schema(
         request=shapes.DelegateSerializer, responses={201: shapes.DelegationSerializer, **REFUSALS}
@@ -186,14 +151,6 @@ class Delegations(DelegationView, generics.ListAPIView):
         values = self.given_for_party(shapes.DelegateSerializer)
         granted = delegation.grant(names=values.pop("kinds"), **values)
         return self.created(shapes.DelegationSerializer, {"id": granted.id})
-
-
-class EndDelegation(DelegationView):
-    @extend_schema(request=shapes.WhySerializer, responses=NO_CONTENT)
-    def post(self, request: Request, pk: int) -> Response:
-        """Ends a delegation now. For an administrator of either side."""
-        delegation.withdraw(self.get_object(), **self.given(shapes.WhySerializer))
-        return Response(status=204)
 
 
 class Notices(AccountView, generics.ListAPIView):
@@ -241,13 +198,4 @@ class Security(AccountView):
         self.actor.require_operator()
         values = self.given(shapes.PolicyChangeSerializer)
         totp.set_policy(values.pop("totp"), **values)
-        return Response(status=204)
-
-
-class Recover(AccountView):
-    @extend_schema(request=shapes.RecoverSerializer, responses=NO_CONTENT)
-    def post(self, request: Request) -> Response:
-        """Ends a user's lockout, and may remove a lost second factor. For the operator."""
-        self.actor.require_operator()
-        totp.recover(**self.given(shapes.RecoverSerializer))
         return Response(status=204)

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from apps.accounts.models import Invitation
 from apps.core.models import Actor, Member, Party, User
-from apps.core.rules.errors import PortalError, WrongValue
+from apps.core.rules.errors import PortalError, Unfit
 from apps.core.services import audit, limits, mail, parties
 from apps.core.services.language import of_party, say
 
@@ -22,7 +22,7 @@ def invite(
     """Emails the link and returns it too, as it can't be shown again. It replaces any earlier one."""
     by.require_admin(party)
     if party.members.filter(user__email__iexact=email).exists():
-        raise WrongValue("email", f"A user of {party} already has this address.")
+        raise Unfit("email", f"A user of {party} already has this address.")
     limits.INVITATIONS.spend(party.id, at=at)
     Invitation.objects.open(at).filter(party=party, email__iexact=email).update(state=State.WITHDRAWN)
     secret = parties.new_secret()

@@ -14,7 +14,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from apps.accounts.models import Policy
 from apps.accounts.services import users
 from apps.core.models import MARKETS, Actor, Member, User
-from apps.core.rules.errors import PortalError, WrongValue
+from apps.core.rules.errors import PortalError, Unfit
 from apps.core.rules.words import quoted
 from apps.core.services import audit
 
@@ -80,7 +80,7 @@ def enrol(user: User, key: str, code: str, *, at: datetime) -> tuple[TOTPDevice,
     device = draft(user, key)
     device.save()
     if not device.verify_token(_plain(code)):
-        raise WrongValue("code", WRONG_CODE)
+        raise Unfit("code", WRONG_CODE)
     users.record("Turned on a second factor", user, at=at)
     users.warn(user, f"A second factor was turned on for {user.username}.")
     return device, _new_codes(user)
@@ -138,7 +138,7 @@ def recover(username: str, *, remove_totp: bool, by: Actor, at: datetime, reason
     by.require_operator()
     user = User.objects.filter(username=username).first()
     if user is None:
-        raise WrongValue("username", f"There is no user {quoted(username)}.")
+        raise Unfit("username", f"There is no user {quoted(username)}.")
     users.unlock(user, by=by, at=at, reason=reason)
     if remove_totp:
         remove(user, by=by, at=at, reason=reason)

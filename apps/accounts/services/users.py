@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
 from apps.core.models import Actor, User
-from apps.core.rules.errors import WrongValue
+from apps.core.rules.errors import Unfit
 from apps.core.services import audit, limits, mail
 from apps.core.services.language import say
 
@@ -60,7 +60,7 @@ def confirm_password(user: User, password: str, *, at: datetime) -> None:
     """For changes that a passer-by at an open session must not make."""
     limits.CONFIRMATIONS.spend(str(user.pk), at=at)
     if not user.check_password(password):
-        raise WrongValue("password", "That is not your password.")
+        raise Unfit("password", "That is not your password.")
 
 
 def save_profile(user: User, *, email: str, by_email: Collection[str], password: str, at: datetime) -> None:

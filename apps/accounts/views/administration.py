@@ -10,14 +10,12 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Invitation
 from apps.accounts.services import invitations, lists, members
 from apps.accounts.views import forms, tables
 from apps.accounts.views.base import AccountList, FormPage
-from apps.core.models import Actor, Member, Party, Token
+from apps.core.models import Actor, Member, Party
 from apps.core.rules import calendar
 from apps.core.services import parties
-from apps.exchange.models import Delegation
 from apps.exchange.services import delegation
 
 
@@ -33,24 +31,12 @@ class AddPage(FormPage):
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if self.actor.is_operator and self.party is None:
-            return render(request, "accounts/choose_party.html", {"view": self, "form": forms.PartyForm()})
+            return render(request, "accounts/choose_party.html", {"step": self, "form": forms.PartyForm()})
         return super().dispatch(request, *args, **kwargs)
 
     @property
     def subject(self) -> str:
         return self.party.name
-
-
-class RowPage(FormPage):
-    """Changes one row of an administrator's list."""
-
-    model: Any
-    form_class: Any = forms.ReasonForm
-    is_dangerous = True
-
-    def check(self) -> None:
-        self.actor.require_admin()
-        self.row = get_object_or_404(self.model.objects.visible_to(self.actor), pk=self.kwargs["pk"])
 
 
 class Members(AccountList):
@@ -64,11 +50,15 @@ class Members(AccountList):
         return lists.members(actor)
 
 
-class ChangeMember(RowPage):
+class ChangeMember(FormPage):
     template_name = "accounts/member.html"
-    model, form_class, back, is_dangerous = Member, forms.MemberForm, "members", False
+    form_class, back = forms.MemberForm, "members"
     title = _("Change a user's rights")
     done = _("The user's rights are saved.")
+
+    def check(self) -> None:
+        self.actor.require_admin()
+        self.row = get_object_or_404(Member.objects.visible_to(self.actor), pk=self.kwargs["pk"])
 
     @property
     def subject(self) -> str:
@@ -79,21 +69,6 @@ class ChangeMember(RowPage):
 
     def act(self, values: dict[str, Any]) -> None:
         members.change(self.row, **values, by=self.actor, at=self.now)
-
-
-class RemoveMember(RowPage):
-    model, back = Member, "members"
-    title = _("Remove a user")
-    lead = _("The user loses access at once. Also revoke the API tokens that this person has seen.")
-    button = _("Remove the user")
-    done = _("The user is removed.")
-
-    @property
-    def subject(self) -> str:
-        return f"{self.row.user.username} · {self.row.party.name}"
-
-    def act(self, values: dict[str, Any]) -> None:
-        members.remove(self.row, **values, by=self.actor, at=self.now)
 
 
 class Invitations(AccountList):
@@ -118,21 +93,6 @@ class Invite(AddPage):
         return render(self.request, "accounts/invited.html", {"invitation": invitation, "secret": link})
 
 
-class WithdrawInvitation(RowPage):
-    model, back = Invitation, "invitations"
-    title = _("Withdraw an invitation")
-    lead = _("Its link stops working.")
-    button = _("Withdraw")
-    done = _("The invitation is withdrawn.")
-
-    @property
-    def subject(self) -> str:
-        return self.row.email
-
-    def act(self, values: dict[str, Any]) -> None:
-        invitations.withdraw(self.row, **values, by=self.actor, at=self.now)
-
-
 class Tokens(AccountList):
     table_class, filterset_class = tables.TokenTable, tables.TokenFilter
     title = _("API tokens")
@@ -151,21 +111,6 @@ class CreateToken(AddPage):
     def act(self, values: dict[str, Any]) -> HttpResponse:
         secret = parties.create_token(self.party, **values, by=self.actor, at=self.now)
         return render(self.request, "accounts/token.html", {"label": values["label"], "secret": secret})
-
-
-class RevokeToken(RowPage):
-    model, back = Token, "tokens"
-    title = _("Revoke a token")
-    lead = _("Programs that use it are turned away from now on. This can't be undone.")
-    button = _("Revoke")
-    done = _("The token is revoked.")
-
-    @property
-    def subject(self) -> str:
-        return f"{self.row.prefix}… {self.row.label}"
-
-    def act(self, values: dict[str, Any]) -> None:
-        members.revoke_token(self.row, **values, by=self.actor, at=self.now)
 
 
 class Delegations(AccountList):
@@ -196,18 +141,3 @@ class Delegate(AddPage):
 
     def act(self, values: dict[str, Any]) -> None:
         delegation.grant(self.party, names=values.pop("kinds"), **values, by=self.actor, at=self.now)
-
-
-class EndDelegation(RowPage):
-    model, back = Delegation, "delegations"
-    title = _("End a delegation")
-    lead = _("From now on, the provider sends none of these files, and sees only those that it brought.")
-    button = _("End it")
-    done = _("The delegation has ended.")
-
-    @property
-    def subject(self) -> str:
-        return f"{self.row.party_id} → {self.row.provider_id}: {', '.join(self.row.kinds)}"
-
-    def act(self, values: dict[str, Any]) -> None:
-        delegation.withdraw(self.row, **values, by=self.actor, at=self.now)

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
 from apps.core.models import Actor, User
-from apps.core.rules.errors import Forbidden, PortalError, WrongValue
+from apps.core.views import steps
 from apps.core.views.lists import ListPage
 from apps.core.views.middleware import actor_of
 
@@ -61,7 +61,7 @@ class AccountList(ListPage):
 
 
 class FormPage(FormView):
-    """`act` calls the service. What it refuses comes back on the form, at its field where it has one."""
+    """A form that can't be a `Step`: it needs the session, shows a secret, or its API is a resource."""
 
     template_name = "accounts/form.html"
     title: str | Promise = ""
@@ -72,6 +72,7 @@ class FormPage(FormView):
     done: str | Promise = ""
 
     def act(self, values: dict[str, Any]) -> HttpResponse | None:
+        """Calls the service. Without an answer of its own, the visitor goes `back`."""
         raise NotImplementedError
 
     def check(self) -> None:
@@ -96,15 +97,14 @@ class FormPage(FormView):
         response["Cache-Control"] = "no-store"  # some answers show a secret
         return response
 
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(step=self, **kwargs)
+
     def form_valid(self, form: forms.Form) -> HttpResponse:
-        try:
-            response = self.act(form.cleaned_data)
-        except Forbidden:
-            raise
-        except PortalError as error:
-            field = error.field if isinstance(error, WrongValue) and error.field in form.fields else None
-            form.add_error(field, str(error))
-            return self.form_invalid(form)
-        if response is None:
-            messages.success(self.request, str(self.done))
-        return response or redirect(self.back)
+        return steps.attempt(form, self._answer) or self.form_invalid(form)
+
+    def _answer(self, **values: Any) -> HttpResponse:
+        if response := self.act(values):
+            return response
+        messages.success(self.request, str(self.done))
+        return redirect(self.back)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.accounts.models import Policy
 from apps.core.models import Level, Member, Party, User
 from apps.core.services.language import say
+from apps.core.views.steps import DayField
 from apps.exchange.services import delegation
 
 LEVELS = [
@@ -25,10 +26,6 @@ def _reason() -> forms.CharField:
 def _password(**options: Any) -> forms.CharField:
     widget = forms.PasswordInput({"autocomplete": "current-password"})
     return forms.CharField(label=_("Your password"), strip=False, widget=widget, **options)
-
-
-def _day(label: Any, **options: Any) -> forms.DateField:
-    return forms.DateField(label=label, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **options)
 
 
 class PartyField(forms.ModelChoiceField):
@@ -79,10 +76,10 @@ class DelegationForm(forms.Form):
     kinds = forms.MultipleChoiceField(
         label=_("Kinds of file"), widget=forms.CheckboxSelectMultiple, required=False
     )
-    first_day = _day(
-        _("First day"), help_text=_("The provider fetches the files that date from this day on.")
+    first_day = DayField(
+        label=_("First day"), help_text=_("The provider fetches the files that date from this day on.")
     )
-    last_day = _day(_("Last day"), required=False, help_text=_("Leave it empty for no end."))
+    last_day = DayField(label=_("Last day"), required=False, help_text=_("Leave it empty for no end."))
     reason = _reason()
 
     def __init__(self, party: Party, **kwargs: Any) -> None:

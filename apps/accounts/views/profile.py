@@ -86,7 +86,7 @@ class NewPassword(PasswordResetConfirmView):
     def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> HttpResponse:
         if not self.validlink:
             return render(self.request, "accounts/dead_link.html", {"is_reset": True}, status=404)
-        return super().render_to_response(context, **kwargs)
+        return super().render_to_response(context | {"step": self}, **kwargs)
 
     def form_valid(self, form: Any) -> HttpResponse:
         users.set_password(
@@ -100,6 +100,7 @@ class NewPassword(PasswordResetConfirmView):
 @method_decorator(guards.limited(limits.SIGN_IN), name="post")
 class Join(FormPage):
     template_name = "accounts/join.html"
+    title, button, back = _("Invitation"), _("Accept the invitation"), ""
 
     @cached_property
     def invitation(self) -> Invitation | None:

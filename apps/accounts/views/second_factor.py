@@ -110,18 +110,3 @@ class Security(FormPage):
 
     def act(self, values: dict[str, Any]) -> None:
         totp.set_policy(values["totp"], by=self.actor, at=self.now, reason=values["reason"])
-
-
-class Recover(FormPage):
-    form_class = forms.RecoverForm
-    title = _("Let a user back in")
-    lead = _("Ends a lockout at once.")
-    button = _("Unlock")
-    back = "security"
-    done = _("The user can sign in again.")
-
-    def check(self) -> None:
-        self.actor.require_operator()
-
-    def act(self, values: dict[str, Any]) -> None:
-        totp.recover(**values, by=self.actor, at=self.now)

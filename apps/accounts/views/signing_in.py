@@ -22,7 +22,7 @@ from apps.accounts.services import totp, users
 from apps.accounts.views import forms
 from apps.accounts.views.base import FormPage
 from apps.core.models import Actor, User
-from apps.core.rules.errors import WrongValue
+from apps.core.rules.errors import Unfit
 from apps.core.services import demo, limits
 from apps.core.views import guards
 from apps.core.views.middleware import too_often
@@ -110,7 +110,7 @@ class Code(SecondStep):
         if device is None:
             credentials = {"username": self.user.username}
             auth.signals.user_login_failed.send(__name__, credentials=credentials, request=self.request)
-            raise WrongValue("code", totp.WRONG_CODE)
+            raise Unfit("code", totp.WRONG_CODE)
         finish(self.request, self.user, device)
         return redirect(self.pending["then"])
 

@@ -9,14 +9,6 @@ class Forbidden(PortalError):
     """What was asked is not this party's or this member's to do."""
 
 
-class WrongValue(PortalError):
-    """One field of a form or a request is wrong."""
-
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
-
-
 class TooOften(Exception):
     """A rate limit is reached. Not a PortalError, so that no form takes it for a wrong value."""
 

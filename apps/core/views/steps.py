@@ -62,9 +62,11 @@ class ParsedField(forms.CharField):
 class Step:
     name: str  # of the page's route; the API's has `api-` before it
     route: str
+    api_route: str = ""  # under `api/v1/`, where it isn't the page's
     title: Any  # also the label of its buttons
     lead: Any = ""
     done: Any  # what the next page says
+    is_dangerous: bool = False  # its button is red
     roles: tuple[str, ...] = ()
     level: Level = Level.APPROVER
     permitted: Callable[[Any, Actor], bool] = lambda subject, actor: True  # beyond role and level
@@ -97,7 +99,9 @@ class Step:
 
         return [
             path(self.route, page, name=self.name),
-            path(f"api/v1/{self.route}", _api_view(self).as_view(), name=f"api-{self.name}"),
+            path(
+                f"api/v1/{self.api_route or self.route}", _api_view(self).as_view(), name=f"api-{self.name}"
+            ),
         ]
 
 

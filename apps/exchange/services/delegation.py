@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from apps.core.models import MARKETS, Actor, Party
 from apps.core.rules import calendar
-from apps.core.rules.errors import Forbidden, WrongValue
+from apps.core.rules.errors import Forbidden, Unfit
 from apps.core.rules.words import listed, quoted
 from apps.core.services import audit, notices
 from apps.exchange.models import Delegation, Message, Status
@@ -54,18 +54,18 @@ def grant(
     chosen = sorted({name.lower() for name in names})
     possible = {name.lower(): name for name in (*(kind.name for kind in sent_by(party)), *received_by(party))}
     if provider == party:
-        raise WrongValue("provider", "A party can't be its own service provider.")
+        raise Unfit("provider", "A party can't be its own service provider.")
     if not chosen:
-        raise WrongValue("kinds", "Choose at least one kind of file.")
+        raise Unfit("kinds", "Choose at least one kind of file.")
     if unknown := [quoted(name) for name in chosen if name not in possible]:
-        raise WrongValue("kinds", f"{party} neither sends nor receives {listed(unknown)}.")
+        raise Unfit("kinds", f"{party} neither sends nor receives {listed(unknown)}.")
     for field, day in (("first_day", first_day), ("last_day", last_day)):
         if day and day.year not in calendar.YEARS:
-            raise WrongValue(field, f"The portal's calendar doesn't have the year {day.year}.")
+            raise Unfit(field, f"The portal's calendar doesn't have the year {day.year}.")
     if last_day and last_day < first_day:
-        raise WrongValue("last_day", "The last day is before the first.")
+        raise Unfit("last_day", "The last day is before the first.")
     if last_day and last_day < calendar.local(at).date():
-        raise WrongValue("last_day", "That day has passed.")
+        raise Unfit("last_day", "That day has passed.")
     delegation = Delegation.objects.create(
         party=party,
         provider=provider,
