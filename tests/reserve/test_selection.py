@@ -31,35 +31,14 @@ def candidates(given, needs, step=200):
     ]
 
 
-def taken(given, *needs):
-    return {
-        name: w // MW for name, w in selection.select(candidates(given, needs), needs).taken_w.items() if w
-    }
+def taken(given, *needs, **options):
+    found = selection.select(candidates(given, needs), needs, **options)
+    return {name: w // MW for name, w in found.taken_w.items() if w}
 
 
 def test_annex_1():
-    thousands = [
-        466,
-        274,
-        783,
-        236,
-        299,
-        435,
-        1248,
-        381,
-        1276,
-        2218,
-        997,
-        2743,
-        2073,
-        783,
-        934,
-        1957,
-        2306,
-        850,
-        1941,
-        3015,
-    ]
+    thousands = [466, 274, 783, 236, 299, 435, 1248, 381, 1276, 2218]
+    thousands += [997, 2743, 2073, 783, 934, 1957, 2306, 850, 1941, 3015]
     volumes = [250, 24, 54, 13, 15, 20, 53, 15, 44, 72, 32, 87, 65, 24, 28, 54, 63, 23, 52, 80]
     given = [offer(f"{n}", SDR, mw, 0) for n, mw in enumerate(volumes)]
     totals = {f"{n}": Fraction(total) for n, total in enumerate(thousands)}
@@ -69,6 +48,9 @@ def test_annex_1():
         *(2720, 6873, 5135, 1896, 2212, 3942, 4599, 1679, 3796, 5360),
     ]
     assert (ranks["2"].cumulated_w, ranks["19"].cumulated_w) == (328 * MW, 1068 * MW)
+    hourly = [round(100_000 * total / mw / 3623) for total, mw in zip(thousands, volumes, strict=True)]
+    assert hourly[:10] == [51, 315, 400, 501, 550, 600, 650, 701, 800, 850]  # the annex misprints 5.50
+    assert hourly[10:] == [860, 870, 880, 900, 921, 1000, 1010, 1020, 1030, 1040]
 
 
 @pytest.mark.parametrize(
@@ -135,11 +117,27 @@ def test_a_maximum_gives_way_only_when_it_must():
     assert taken(given, need(160, most={SDR: 60})) == {"A": 100, "B": 100}
 
 
+def test_a_maximum_is_passed_at_the_least_cost_or_by_the_fewest_mw():
+    given = [offer("A", SGR, 100, 900), offer("B", SDR, 190, 100, divisible=True)]
+    assert taken(given, need(161, most={SDR: 60})) == {"B": 161}
+    assert taken(given, need(161, most={SDR: 60}), least_excess=True) == {"A": 100, "B": 61}
+
+
+def test_an_offer_brings_all_of_those_that_it_requires():
+    given = [
+        offer("steam", SGR, 50, 100, requires=frozenset(["turbine"])),
+        offer("turbine", SGR, 40, 500, divisible=True),
+        offer("other", SGR, 60, 600),
+    ]
+    assert taken(given, need(60)) == {"steam": 50, "turbine": 40}
+    assert taken(given, need(30)) == {"turbine": 30}
+
+
 def test_no_offers_select_nothing():
     assert taken([], need(10)) == {}
 
 
-def score(given, needs, volumes):
+def score(given, needs, volumes, least_excess):
     """The conditions of 5.4 in their order, and then the cost. Written apart from the code under test."""
     total = least = most = 0
     for at, each in enumerate(needs):
@@ -153,13 +151,14 @@ def score(given, needs, volumes):
         }
         total += max(0, 100 * each.total_w - sum(have.values()))
         least += sum(max(0, 100 * w - have[kind]) for kind, w in each.least_w.items())
-        most += sum(have[kind] > 100 * w for kind, w in each.most_w.items())
+        excesses = [max(0, have[kind] - 100 * w) for kind, w in each.most_w.items()]
+        most += sum(excesses if least_excess else map(bool, excesses))
     return total, least, most
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_selection_equals_a_search_of_all_subsets(seed):
-    random = Random(seed)
+    random, least_excess = Random(seed), seed % 3 == 0
 
     def bounds():
         return {kind: random.randint(0, 25) for kind in (SGR, SDR) if random.random() < 0.3}
@@ -176,21 +175,31 @@ def test_the_selection_equals_a_search_of_all_subsets(seed):
             cold_start_cents=random.randint(0, 6 * 10**6),
             variable_cents=random.randint(0, 90_000),
             divisible=n < 2,
+            requires=frozenset(
+                f"O{other}" for other in range(7) if n < 6 and other != n and random.random() < 0.1
+            ),
+            imposed=n == 6 and seed % 4 == 0,
         )
         for n in range(7)
     ]
     given = candidates(made, needs, step=10)
 
-    def standing(volumes):
-        return *score(given, needs, volumes), sum(c.pay.total(w) for c, w in zip(given, volumes, strict=True))
+    def cost(volumes):
+        return sum(c.pay.total(w) for c, w in zip(given, volumes, strict=True) if w)
 
     def is_allowed(volumes):
         groups = [group for each, w in zip(made, volumes, strict=True) if w for group in each.groups]
-        return len(groups) == len(set(groups))
+        whole = {each.name for each, w in zip(made, volumes, strict=True) if w == each.w}
+        needed = {name for each, w in zip(made, volumes, strict=True) if w for name in each.requires}
+        return (
+            len(groups) == len(set(groups)) and needed | {each.name for each in made if each.imposed} <= whole
+        )
 
     subsets = product(*(range(0, each.w + 1, MW if each.divisible else each.w) for each in made))
-    found = selection.select(given, needs)
+    found = selection.select(given, needs, least_excess=least_excess)
     volumes = [found.taken_w[each.name] for each in made]
     assert is_allowed(volumes)
-    assert standing(volumes) == min(map(standing, filter(is_allowed, subsets)))
-    assert found.cost == standing(volumes)[-1]
+    scores = {each: score(given, needs, each, least_excess) for each in filter(is_allowed, subsets)}
+    best = min(scores.values())
+    assert score(given, needs, volumes, least_excess) == best
+    assert found.cost == cost(volumes) == min(cost(each) for each, own in scores.items() if own == best)

@@ -32,6 +32,8 @@ class Offer:
     variable_cents: int = 0
     divisible: bool = False
     groups: frozenset[str] = frozenset()
+    requires: frozenset[str] = frozenset()  # it is taken only where each of these is taken whole
+    imposed: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 Where no set meets it, the conditions give way in the order of the Rules: the total comes as near as the
 offers allow, then the minimums, and then as few maximums as possible are passed, at the least cost.
+With `least_excess`, they are passed by as few MW as possible instead, whatever that costs.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,7 @@ from fractions import Fraction
 
 from apps.core.rules.errors import PortalError
 from apps.reserve.rules.offers import Need, Offer, Remuneration
-from apps.reserve.rules.programs import Program
+from apps.reserve.rules.programs import NO_BOUND, Program
 from apps.reserve.rules.units import KINDS, MW
 
 TOTAL, LEAST, MOST = "total", "minimum", "maximum"
@@ -66,9 +67,11 @@ def bounds(needs: Sequence[Need]) -> list[Bound]:
     return found
 
 
-def select(candidates: Sequence[Candidate], needs: Sequence[Need], seconds: int = 600) -> Selection:
+def select(
+    candidates: Sequence[Candidate], needs: Sequence[Need], seconds: int = 600, *, least_excess: bool = False
+) -> Selection:
     ordered = sorted(candidates, key=lambda each: each.offer.name)  # so that a tie always falls the same way
-    model = _Model(ordered, bounds(needs), seconds)
+    model = _Model(ordered, bounds(needs), seconds, least_excess)
     values = model.program.minimise(model.costs)
     allowed = {TOTAL: 0, LEAST: 0, MOST: 0}
     if values is None:
@@ -84,18 +87,34 @@ def select(candidates: Sequence[Candidate], needs: Sequence[Need], seconds: int 
 class _Model:
     """A variable per offer says that it is taken, and another counts a divisible one's MW."""
 
-    def __init__(self, candidates: Sequence[Candidate], limits: Sequence[Bound], seconds: int) -> None:
+    def __init__(
+        self, candidates: Sequence[Candidate], limits: Sequence[Bound], seconds: int, least_excess: bool
+    ) -> None:
         self.candidates, self.program = candidates, Program(seconds)
+        self.counted = () if least_excess else (MOST,)  # the conditions whose misses are counted, not summed
         self.costs: dict[int, float] = {}
         self.lots: list[tuple[int, int]] = []  # each offer's variable of volume, and the W in one of it
+        self._link({each.offer: self._add(each) for each in candidates})
+        self.slacks = {bound: self._bound(bound) for bound in limits}
+
+    def _link(self, chosen: Mapping[Offer, int]) -> None:
+        """The conditions of reservation (5.2.1), and what a decree imposes."""
+        volumes = {
+            offer.name: (volume, offer.w // lot)
+            for offer, (volume, lot) in zip(chosen, self.lots, strict=True)
+        }
         groups: dict[str, dict[int, float]] = {}
-        for each in candidates:
-            chosen = self._add(each)
-            for group in sorted(each.offer.groups):
-                groups.setdefault(group, {})[chosen] = 1
+        for offer, variable in chosen.items():
+            for group in sorted(offer.groups):
+                groups.setdefault(group, {})[variable] = 1
+            for name in sorted(offer.requires):
+                volume, lots = volumes[name]
+                self.program.require({volume: 1, variable: -lots}, least=0)
+            if offer.imposed:
+                volume, lots = volumes[offer.name]
+                self.program.require({volume: 1}, least=lots)
         for members in groups.values():
             self.program.require(members, most=1)
-        self.slacks = {bound: self._bound(bound) for bound in limits}
 
     def _add(self, candidate: Candidate) -> int:
         offer, pay, chosen = candidate.offer, candidate.pay, self.program.variable()
@@ -110,20 +129,21 @@ class _Model:
         return chosen
 
     def _bound(self, bound: Bound) -> int:
-        """Its slack is held at zero until the bound has to give way: MW short, or 1 for a maximum passed."""
+        """Its slack is held at zero until the bound has to give way: the MW missed, or 1 if counted."""
         own = [pair for pair in zip(self.candidates, self.lots, strict=True) if bound.counts(pair[0].offer)]
         terms = {variable: each.equivalent_w(lot) / MW for each, (variable, lot) in own}
-        slack = self.program.variable(0, whole=bound.condition == MOST)
+        is_counted = bound.condition in self.counted
+        slack = self.program.variable(0, whole=is_counted)
         if bound.condition == MOST:
             everything = sum(each.offer.w for each, _ in own) / MW + 1
-            self.program.require({**terms, slack: -everything}, most=bound.w / MW)
+            self.program.require({**terms, slack: -everything if is_counted else -1}, most=bound.w / MW)
         else:
             self.program.require({**terms, slack: 1}, least=bound.w / MW)
         return slack
 
     def loosened(self) -> tuple[str, ...]:
         for bound, slack in self.slacks.items():
-            self.program.limit(slack, 1 if bound.condition == MOST else bound.w / MW)
+            self.program.limit(slack, NO_BOUND if bound.condition == MOST else bound.w / MW)
         return TOTAL, LEAST, MOST
 
     def give_way(self, condition: str) -> int:
@@ -132,13 +152,13 @@ class _Model:
         if not terms:
             return 0
         least = self.missed(condition, self.taken(self.program.minimise(terms)))
-        self.program.require(terms, most=least if condition == MOST else least / MW + HALF_A_STEP_MW)
+        self.program.require(terms, most=least if condition in self.counted else least / MW + HALF_A_STEP_MW)
         return least
 
     def missed(self, condition: str, taken: Mapping[str, int]) -> int:
         own = [bound for bound in self.slacks if bound.condition == condition]
         misses = [bound.miss(bound.reached(self.candidates, taken)) for bound in own]
-        return sum(map(bool, misses)) if condition == MOST else sum(misses)
+        return sum(map(bool, misses)) if condition in self.counted else sum(misses)
 
     def taken(self, values: list[float] | None) -> dict[str, int]:
         if values is None:
