@@ -1,8 +1,10 @@
 """What a point would have taken without an activation: the X-of-Y method (Reserve Rules 6.3.1)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+
+import numpy as np
 
 from apps.core.rules import amounts, calendar, quarters
 from apps.core.rules.amounts import Ints
@@ -34,6 +36,12 @@ class Baseline:
     adjustment_w: int
 
 
+def _days_before(offtake: Series, clocks: Sequence[datetime], back: int) -> Series:
+    """The values at the same times on the clock, which across its change are not the same span of time."""
+    moments = [calendar.instant(each.date() - calendar.DAY * back, each.time()) for each in clocks]
+    return offtake.pick(moments[0], np.array([quarters.count(offtake.start, each) for each in moments]))
+
+
 def x_of_y(
     point: str,
     offtake: Series,
@@ -51,11 +59,13 @@ def x_of_y(
     if not before.known.all():
         raise PortalError(f"The baseline of {point} needs its meter values for {before.gaps}.")
     local = calendar.local(start)
+    first = start - quarters.QUARTER * lead
+    clocks = [calendar.local(each) for each in quarters.between(first, first + quarters.QUARTER * length)]
     candidates: dict[date, Ints] = {}
     for back in range(1, DAYS_SEARCHED + 1):
         day = local.date() - calendar.DAY * back
         if method.category(day) == method.category(local.date()) and day not in unusual:
-            window = offtake.cut(calendar.instant(day, local.time()) - quarters.QUARTER * lead, length)
+            window = _days_before(offtake, clocks, back)
             if window.known.all():
                 candidates[day] = window.values
         if len(candidates) == method.y:
@@ -65,9 +75,8 @@ def x_of_y(
             f"The baseline of {point} needs meter values for {method.y} days like {local.date()}, "
             f"and the {DAYS_SEARCHED} days before it have {len(candidates)}."
         )
-    days = sorted(candidates, key=lambda day: -candidates[day][lead : lead + method.longest].sum())[
-        : method.x
-    ]
+    ranked = sorted(candidates, key=lambda day: -candidates[day][lead : lead + method.longest].sum())
+    days = ranked[: method.x]
     summed = sum((candidates[day] for day in days[1:]), candidates[days[0]])
     correction = before.values.sum() * method.x - summed[: method.adjusted_over].sum()
     divisor = method.x * method.adjusted_over

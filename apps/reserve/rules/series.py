@@ -19,10 +19,12 @@ class Series:
     known: Bools
 
     def cut(self, start: datetime, count: int) -> "Series":
-        """What lies outside this series is not known."""
-        at = np.arange(count) + quarters.count(self.start, start)
+        return self.pick(start, np.arange(count) + quarters.count(self.start, start))
+
+    def pick(self, start: datetime, at: Ints) -> "Series":
+        """The values at these positions, as a series from `start`. What lies outside is not known."""
         inside = (at >= 0) & (at < len(self.values))
-        values, known = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=bool)
+        values, known = np.zeros(len(at), dtype=np.int64), np.zeros(len(at), dtype=bool)
         values[inside], known[inside] = self.values[at[inside]], self.known[at[inside]]
         return Series(start, values, known)
 
@@ -44,3 +46,9 @@ def overlap(start: datetime, count: int, first: datetime, end: datetime) -> slic
     """The places of [first, end) among `count` quarter-hours from `start`."""
     low, high = (min(max(quarters.count(start, each), 0), count) for each in (first, end))
     return slice(low, max(low, high))
+
+
+def add(total: Ints, start: datetime, values: Ints, first: datetime) -> None:
+    """Adds the values from `first` to the total from `start`, as far as they meet."""
+    end, last = start + quarters.QUARTER * len(total), first + quarters.QUARTER * len(values)
+    total[overlap(start, len(total), first, last)] += values[overlap(first, len(values), start, end)]
