@@ -11,7 +11,7 @@ from apps.core.services.agenda import Todo
 from apps.reserve import models
 from apps.reserve.models import Activation, Agreement, Outage, Stage
 from apps.reserve.rules import units
-from apps.reserve.services import statements, triggers
+from apps.reserve.services import covering, readiness, statements, triggers
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
 
@@ -31,7 +31,7 @@ def provider(actor: Actor, at: datetime) -> Iterator[Todo]:
             _("Bid in tender %(name)s") % {"name": tender}, tender.get_absolute_url(), tender.closes_at
         )
     tomorrow = quarters.day_of(at) + calendar.DAY
-    start, end = triggers.bounds(tomorrow)
+    start, end = units.day_bounds(tomorrow)
     for own in models.Contract.objects.current().visible_to(actor).filter(kind=units.SGR).exclude(unit=""):
         nominated = models.Nomination.objects.current().filter(unit=own.unit, start__gte=start, start__lt=end)
         if own.covers(units.winter_of(tomorrow)) and nominated.count() < quarters.count(start, end):
@@ -62,12 +62,13 @@ def operator(actor: Actor, at: datetime) -> Iterator[Todo]:
         yield Todo(titles[Stage(own.state)] % {"name": own}, own.get_absolute_url(), due)
     coming = list(models.Trigger.objects.current().filter(end__gt=at))
     for trigger in coming:
-        if (triggers.covered_w(book, trigger) < trigger.need_w).any():
+        if (covering.covered_w(book, trigger) < trigger.need_w).any():
             yield Todo(
                 _("Cover trigger %(name)s") % {"name": trigger}, trigger.get_absolute_url(), trigger.start
             )
-    for day in {today, today + calendar.DAY} - {quarters.day_of(each.start) for each in coming}:
-        start, end = triggers.bounds(day)
+    judged = {day for each in coming for day in units.days_between(each.start, each.end)}
+    for day in {today, today + calendar.DAY} - judged:
+        start, end = units.day_bounds(day)
         if triggers.alarm_w(book, max(start, quarters.floor(at)), end).any():
             yield Todo(
                 _("Judge the risk of a shortage on %(day)s") % {"day": day},
@@ -78,6 +79,6 @@ def operator(actor: Actor, at: datetime) -> Iterator[Todo]:
     for tender in models.Tender.objects.current().filter(closes_at__lte=at).exclude(tender__in=decided):
         yield Todo(_("Select the offers of %(name)s") % {"name": tender}, tender.get_absolute_url())
     month = calendar.add_months(today, -1)
-    if triggers.running(book, month) and not statements.published(month):
+    if readiness.running(book, month) and not statements.published(month):
         yield Todo(_("Settle the reserve for %(month)s") % {"month": f"{month:%Y-%m}"}, reverse("reserve"))
     yield from _outages(actor, at, Agreement.REQUESTED)

@@ -39,6 +39,9 @@ FACTORS = Parameter(
     "100 92 85 79 73 67 62 57 53 50",
 )
 SMALLEST_OFFER = _decimal("smallest_offer_mw", "The smallest offer, in MW", "5.2.1", "1")
+LEAST_EXCESS = _whole(
+    "least_excess", "1 to pass a maximum by the fewest MW, and 0 to pass it at the least cost", "5.4", 0, 0, 1
+)
 SOLVER_SECONDS = _whole("solver_seconds", "The time that the solver may take for a proof", "5.4", 600, 1)
 
 CERTIFIED_WINTERS = _whole(
@@ -133,6 +136,7 @@ FUEL = {
         ("handling_percent", "BHK, in percent of the fuel cost", "6.2.3", "5"),
         ("extra_rom", "ExtraROM, in EUR/MWh", "6.2.3", "2"),
         ("gas_transport", "Transport of gas, in EUR/GJ", "Annex 3", "0.17"),
+        ("gas_week_premium", "The premium on week-ahead gas, in pence per therm", "Annex 3", "0.4"),
         ("coal_transport", "Transport of coal, in EUR/GJ", "Annex 3", "0.25"),
         ("coal_excise", "Excise on coal, in EUR/t", "Annex 3", "8.6"),
         ("fuel_oil_transport", "Transport of fuel oil, in EUR/t", "Annex 3", "5"),

@@ -1,7 +1,7 @@
 """What falls due with time."""
 
 from apps.core.services import background
-from apps.reserve.services import activating, bidding, triggers
+from apps.reserve.services import activating, selling, tendering
 
-for duty in (bidding.unseal, triggers.detect, activating.advance):
+for duty in (tendering.unseal, selling.detect, activating.advance):
     background.duty(duty)

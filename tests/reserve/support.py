@@ -8,6 +8,8 @@ from apps.core.models import OPERATOR
 from apps.core.rules import calendar, quarters
 from apps.exchange.services import archive
 from apps.runs.services import registry, running
+from apps.transparency import declare
+from apps.transparency.services import publishing
 
 PARTIES = """id,name,roles
 GRID,Grid,reserve_operator
@@ -16,6 +18,7 @@ FLEX,Aggregator,reserve_provider
 CREG,Regulator,regulator
 """
 PLANTS = "unit,party,pmax_mw,pmin_mw,warm_up_minutes,ramp_minutes\nGT,GEN,100,40,120,30\n"
+COAL = PLANTS.replace("minutes\n", "minutes,fuel,gj_per_mwh\n").replace("30\n", "30,coal,10")
 PORTFOLIOS = "unit,party,mode,variant,warm_up_minutes,ramp_minutes\nMILL,FLEX,drop_by,SDR_4,60,15\n"
 POINTS = "unit,point,kind,limit_mw,consent\nMILL,P1,distribution,5,1\n"
 TERMS = "party,kind,mw,winters,reservation_eur_mw_h,cold_start_eur,hot_start_eur,variable_eur_mwh,unit"
@@ -51,6 +54,20 @@ def nominated(start, end, mw=100):
     return "reserve_nominations.csv", series("unit,pmax_mw,reason", start, end, f"GT,{mw},Turbine")
 
 
+def activated(load, name, contract, day, reason="technical"):
+    row = f"{name},{contract},{reason},ended,2017-{day} 14:00,2017-{day} 18:00,2017-{day} 19:00,"
+    load("reserve_activations.csv", ACTIVATIONS + row)
+
+
+def injected(load, day, *values):
+    """From the start of the ramp."""
+    own = iter(values)
+    load(
+        "reserve_meter_values.csv",
+        series("meter,mw", f"{day} 17:30", f"{day} 19:00", lambda _: f"GT,{next(own)}"),
+    )
+
+
 def register(load):
     load("parties.csv", PARTIES)
     for name, text in (("plants", PLANTS), ("portfolios", PORTFOLIOS), ("points", POINTS)):
@@ -77,6 +94,12 @@ def output(made, name):
 
 def rows(made, name):
     return list(csv.DictReader(io.StringIO(output(made, name))))
+
+
+def published(client, slug, at, **query):
+    """A public table as it stands at that time. Only this one is published, which is quicker than a tick."""
+    publishing.publish(declare.DECLARED[slug], when(at))
+    return client.get(f"/api/v1/public/{slug}/", {"format": "csv", **query}).getvalue().decode()
 
 
 def amounts(made, contract):

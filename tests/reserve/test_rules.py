@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from apps.core.rules import quarters
+from apps.core.rules import calendar, quarters
 from apps.core.rules.errors import PortalError
 from apps.reserve import parameters
 from apps.reserve.rules import (
@@ -106,15 +106,22 @@ def test_annex_3(name, eur_per_gj):
 
 def test_a_plants_prices():
     """Gas costs 6.464302 EUR/GJ. A MWh: 1.1 × 1.05 × 64.64302, 5.10 of CO2, 1 external and 2 of upkeep."""
-    found = fuel.prices(
-        fuel.Costs("gas", *map(Fraction, (10, 5000, 2000, 100, 50, 10, 1))), date(2018, 1, 21), index, setting
-    )
+    costs = fuel.Costs("gas", *map(Fraction, (10, 5000, 2000, 100, 50, 10, 1)))
+    found = fuel.prices(costs, fuel.daily("gas", date(2018, 1, 21), index, setting), setting)
     assert (found.cold_start, found.hot_start, found.prolongation, found.variable) == (
         564643,
         232322,
         6464,
         8276,
     )
+
+
+def test_week_ahead_gas_has_its_premium_and_the_pound_of_the_tuesday_before():
+    known = {("gas_week", 22): "49.6", ("gbp", 16): "1.2", ("co2_week", 22): 11}
+    found = fuel.week_ahead(
+        "gas", date(2018, 1, 22), lambda name, day: Fraction(known[name, day.day]), setting
+    )
+    assert (float(found.fuel), found.co2) == (pytest.approx(0.6 / 0.1055056 / 0.9035 + 0.17, abs=1e-9), 11)
 
 
 def offtake(by_day, today=10):
@@ -143,6 +150,28 @@ def test_the_baseline_takes_the_highest_days_of_its_kind_and_is_adjusted():
     assert [day.day for day in monday(series, baseline.Method(2, 2, 16, third_category=True)).days] == [6, 13]
     with pytest.raises(PortalError, match="30 days like 2017-11-20"):
         monday(series, baseline.Method(2, 30, 16))
+
+
+@pytest.mark.parametrize("day", ["2018-03-25", "2018-03-31", "2017-11-01"])
+def test_a_baseline_keeps_to_the_clock_when_it_changes(day):
+    """On the day of a change, or with it as the reference, a daily pattern needs no adjustment."""
+    start = when(f"{day} 06:00")
+    starts = quarters.between(start - timedelta(days=9), start + timedelta(days=1))
+    values = mw(*(calendar.local(each).hour for each in starts))
+    series = Series(starts[0], values, np.ones(len(values), dtype=bool))
+    found = baseline.x_of_y(
+        "P", series, baseline.Method(1, 1, 16), notified=when(f"{day} 01:00"), start=start, count=4
+    )
+    assert (found.values_w.tolist(), found.adjustment_w) == ([6 * MW] * 4, 0)
+
+
+def test_each_point_has_its_own_baseline_in_a_dear_hour():
+    """Their best days differ: 12 + 14 MW are usual, where the best day of their sum has only 24."""
+    offtakes = [offtake({}), offtake({})]
+    for series, day, usual in zip(offtakes, ("11-16", "11-17"), (12, 14), strict=True):
+        series.values[quarters.count(series.start, when(f"{day} 18:00")) :][:4] = usual * MW
+    found = certification.reductions(offtakes, [when("11-20 18:00")], baseline.Method(1, 3, 16), ())
+    assert list(found) == [Fraction(6, 26)]
 
 
 @settings(max_examples=50)
@@ -269,6 +298,15 @@ def test_exchanges_share_the_reserve_pro_rata():
     assert dispatch.allocate(np.array([[300, 30], [100, 10]]), np.array([200, 200])).tolist() == [
         [150, 30],
         [50, 10],
+    ]
+
+
+def test_buyers_amounts_add_up_to_the_sales():
+    assert dispatch.purchases(10 * MW, 300_001, [7 * MW] * 3) == [
+        (3_333_334, 250_001),
+        (3_333_333, 250_001),
+        (3_333_333, 250_001),
+        (0, 0),
     ]
 
 

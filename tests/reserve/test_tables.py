@@ -2,8 +2,19 @@
 
 import pytest
 
-from apps.reserve.models import Need
-from tests.reserve.support import ACTIVATIONS, CONTRACTS, NEEDS, OFFERS, PARTIES, register, rows, run, when
+from apps.reserve.models import Balance, ContractMonth, Need
+from tests.reserve.support import (
+    ACTIVATIONS,
+    CONTRACTS,
+    NEEDS,
+    OFFERS,
+    PARTIES,
+    amounts,
+    register,
+    rows,
+    run,
+    when,
+)
 
 MOVED = f"{NEEDS.splitlines()[0]},withdrawn\nT2017,2017,105,,,,,1,0,3,1\nT2017,2018,105,,,,,1,0,3,0"
 
@@ -82,3 +93,22 @@ def test_a_contract_keeps_the_winter_of_its_activations(contracts, load, refused
     load("reserve_activations.csv", f"{ACTIVATIONS}A,SDR1,technical,{cells},")
     (fault,) = refused("reserve_contracts.csv", CONTRACTS.replace(",2017,", ",2018,"))
     assert (fault.line, fault.field) == (3, "first_winter") and "in use in 2017-18" in fault.message
+
+
+def test_a_winters_penalties_stop_at_its_pay(load):
+    register(load)
+    load("reserve_contracts.csv", CONTRACTS.rsplit("SDR1", 1)[0])
+    months = [
+        run("reserve", month=each, publish=True)
+        for each in ("2017-11", "2017-12", "2018-01", "2018-02", "2018-03")
+    ]
+    assert sum(ContractMonth.objects.values_list("amount_cents", flat=True)) == 0
+    assert ["cap" in amounts(each, "SGR1") for each in months] == [False, False, False, True, True]
+
+
+def test_elias_file_loads_as_it_is(load, shared):
+    assert load(shared / "data/prices/elia_ods047.csv").kind == "reserve_balance"
+    first = Balance.objects.order_by("start").first()
+    assert (first.nrv_w, first.si_w, first.alpha, first.positive) == (-145_361_000, 153_320_000, 109, -1128)
+    found = rows(run("reserve", month="2023-03", at="2023-05-01"), "reserve_quarter_hours_202303.csv")
+    assert len(found) == 31 * 96 - 4 and {row["price_basis"] for row in found} == {"market"}

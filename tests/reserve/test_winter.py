@@ -1,44 +1,35 @@
+"""A month's statements, and what goes to the balance responsible parties."""
+
 import pytest
 
+from apps.core.rules import pdf
 from apps.core.rules.errors import Forbidden, PortalError
-from apps.core.services import agenda, background
 from apps.exchange.models import Message
-from apps.reserve.models import Activation, Balance, Contract, ContractMonth, Trigger
-from apps.reserve.rules.timeline import Delivery
-from apps.reserve.services import activating, outages, statements, triggers
+from apps.reserve.models import Contract, ContractMonth, Correction
+from apps.reserve.services import activating, following, outages, statements
 from apps.reserve.services.book import Book
+from apps.reserve.services.terms import Terms
 from apps.runs.services import running
 from tests.reserve import support
-from tests.reserve.support import ACTIVATIONS, amounts, metered, nominated, rows, run, series, when
+from tests.reserve.support import (
+    ACTIVATIONS,
+    COAL,
+    activated,
+    amounts,
+    injected,
+    metered,
+    nominated,
+    output,
+    rows,
+    run,
+    series,
+    when,
+)
 
-BALANCE = "net_regulation_volume,system_imbalance,positive_imbalance_price,negative_imbalance_price"
-
-
-@pytest.fixture
-def november(load):
-    support.november(load)
-
-
-@pytest.fixture
-def grid(november, actor):
-    return lambda text: {"by": actor("GRID"), "at": when(text)}
-
-
-def activated(load, name, contract, day, reason="technical"):
-    row = f"{name},{contract},{reason},ended,2017-{day} 14:00,2017-{day} 18:00,2017-{day} 19:00,"
-    load("reserve_activations.csv", ACTIVATIONS + row)
+pytestmark = pytest.mark.usefixtures("november")
 
 
-def injected(load, day, *values):
-    """From the start of the ramp."""
-    own = iter(values)
-    load(
-        "reserve_meter_values.csv",
-        series("meter,mw", f"{day} 17:30", f"{day} 19:00", lambda _: f"GT,{next(own)}"),
-    )
-
-
-def test_a_plants_month(november, load, actor):
+def test_a_plants_month(load, actor):
     load(*nominated("11-10", "11-10 10:00", 60))
     load(*nominated("11-20", "11-21", 0))
     contract = Contract.objects.get(contract="SGR1")
@@ -70,7 +61,7 @@ def test_a_plants_month(november, load, actor):
     assert running.verify(made) == []
 
 
-def test_a_failed_start_holds_until_a_test_succeeds(november, load):
+def test_a_failed_start_holds_until_a_test_succeeds(load):
     activated(load, "A1", "SGR1", "11-15")
     injected(load, "11-15", 10, 30, 30, 100, 100, 100)
     activated(load, "A2", "SGR1", "11-16", "provider_test")
@@ -79,11 +70,8 @@ def test_a_failed_start_holds_until_a_test_succeeds(november, load):
     assert (found["late"], found["unavailable"], found["warm_up"]) == ("-36000.00", "-15600.00", "20000.00")
 
 
-def test_a_plant_with_a_fuel_is_paid_by_the_formula(november, load):
-    load(
-        "reserve_plants.csv",
-        support.PLANTS.replace("minutes\n", "minutes,fuel,gj_per_mwh\n").replace("30\n", "30,coal,10"),
-    )
+def test_a_plant_with_a_fuel_is_paid_by_the_formula(load):
+    load("reserve_plants.csv", COAL)
     activated(load, "A1", "SGR1", "11-15")
     injected(load, "11-15", 10, 30, 100, 100, 100, 100)
     assert "no value of coal for 2017-11-15" in run("reserve", month="2017-11").error
@@ -92,20 +80,14 @@ def test_a_plant_with_a_fuel_is_paid_by_the_formula(november, load):
         "index,date,value\ncoal,2017-11-14,36\ncoal,2017-11-16,99\nco2,2017-11-14,10",
     )
     assert amounts(run("reserve", month="2017-11"), "SGR1")["energy"] == "6315.10"  # 110 MWh at 57.41
+    load(
+        "reserve_contracts.csv",
+        support.CONTRACTS.replace("prolongation_eur_h", "fixed_prices").replace(",600", ",1"),
+    )
+    assert amounts(run("reserve", month="2017-11"), "SGR1")["energy"] == "8800.00"
 
 
-def test_a_winters_penalties_stop_at_its_pay(load):
-    support.register(load)
-    load("reserve_contracts.csv", support.CONTRACTS.rsplit("SDR1", 1)[0])
-    months = [
-        run("reserve", month=each, publish=True)
-        for each in ("2017-11", "2017-12", "2018-01", "2018-02", "2018-03")
-    ]
-    assert sum(ContractMonth.objects.values_list("amount_cents", flat=True)) == 0
-    assert ["cap" in amounts(each, "SGR1") for each in months] == [False, False, False, True, True]
-
-
-def test_a_portfolios_month(november, load):
+def test_a_portfolios_month(load):
     activated(load, "A1", "SDR1", "11-15")
     load(*metered("P1", "11-15 18:00", "11-15 19:00", 10))
     load(*metered("P1", "11-15 18:00", "11-15 18:15", 14))
@@ -118,7 +100,7 @@ def test_a_portfolios_month(november, load):
     }
 
 
-def test_shedding_nothing_ends_the_pay_unless_excused(november, load, grid):
+def test_shedding_nothing_ends_the_pay_unless_excused(load, grid):
     activated(load, "A1", "SDR1", "11-15")
     assert amounts(run("reserve", month="2017-11", publish=True), "SDR1")["reservation"] == "28400.00"
     assert list(statements.barred(2018)) == ["P1"]
@@ -127,14 +109,14 @@ def test_shedding_nothing_ends_the_pay_unless_excused(november, load, grid):
     assert statements.barred(2018) == {}
 
 
-def test_missing_meter_values_are_named(november):
+def test_missing_meter_values_are_named(db):
     assert (
         "SDR1: The meter values of P1 are missing for 2017-12-01T00:00:00+01:00"
         in run("reserve", month="2017-12").error
     )
 
 
-def test_a_nomination_is_only_lowered_on_the_day(november, load, refused):
+def test_a_nomination_is_only_lowered_on_the_day(load, refused):
     now = {"by": "GEN", "at": when("11-15 10:00")}
     load(*nominated("11-15 10:00", "11-17", 50), **now)
     load(*nominated("11-16", "11-17"), **now)
@@ -162,97 +144,77 @@ def test_outages_need_notice_and_last_a_week(grid, actor):
         ask("12-01", "12-06 00:15")
 
 
-def test_an_activation_step_by_step(grid, actor, load, client):
-    def feed():
-        return client.get("/transparency/feed/").content.decode()
-
-    activating.plan(
-        "SGR1",
-        Delivery(when("11-15 18:00"), when("11-15 19:00"), "operator_test"),
-        40 * 10**6,
-        **grid("11-15"),
-    )
-    background.tick(when("11-15 10:00"))
-    assert not Activation.objects.visible_to(actor("GEN")) and "A1" not in feed()
-    assert when("11-15 15:30") in [each.due for each in agenda.todos(actor("GRID"), when("11-15 10:00"))]
-    with pytest.raises(PortalError, match="notified by 2017-11-15 15:30"):
-        activating.notify("A1", **grid("11-15 15:45"))
-    activating.notify("A1", **grid("11-15 15:30"))
-    with pytest.raises(PortalError, match="Prolong"):
-        activating.confirm("A1", **grid("11-15 17:45"))
-    activating.postpone("A1", 30, **grid("11-15 17:45"))
-    activating.confirm("A1", **grid("11-15 18:00"))
-    with pytest.raises(PortalError, match="can't be cancelled"):
-        activating.cancel("A1", "", **grid("11-15 18:15"))
-    background.tick(when("11-15 20:00"))
-    assert Activation.objects.current().visible_to(actor("GEN")).get().state == "ended"
-    assert "The delivery has ended." in feed() and "GEN" not in feed()
-    assert b"operator_test,ended,40.000" in client.get("/api/v1/public/reserve-tests/?format=csv").getvalue()
-    load(*metered("GT", "11-15 18:00", "11-15 19:30", 40))
-    assert amounts(run("reserve", month="2017-11"), "SGR1")["prolongation"] == "300.00"
+def test_a_portfolio_without_points_is_flagged(load):
+    load("reserve_points.csv", support.POINTS.replace("consent", "consent,withdrawn").replace(",1\n", ",1,1"))
+    made = run("reserve", month="2017-11")
+    assert amounts(made, "SDR1") == {"reservation": "0.00"}
+    assert made.flags.get(flag="no_points").audience == ["FLEX"]
 
 
-def test_an_economic_trigger_sells_what_the_plants_have(november, load, client):
-    header = "exchange,start,eur_per_mwh,unserved_mw,decoupled\n"
-    load(
-        "reserve_day_ahead.csv",
-        f"{header}X,2017-11-15 18:00,3000,90,0\nY,2017-11-15 18:00,3000,30,0\nX,2017-11-16 18:00,3000,90,1",
-    )
-    for _ in range(2):
-        background.tick(when("11-14 13:00"))
-    assert Trigger.objects.get().sold_w.tolist() == [10**8] * 4
-    assert triggers.sales(Book(), when("11-15 12:00").date())["Y"].max() == 25 * 10**6
-    published = client.get("/api/v1/public/reserve-capacity/?format=csv").getvalue()
-    assert b"2017-11-15T18:15:00+01:00,100.000,100.000" in published
-
-
-def test_a_technical_trigger_to_its_imbalance_price(grid, load, client):
-    curves = "production_mw,consumption_mw,incremental_bids_mw,balancing_mw"
-    load("reserve_forecasts.csv", series(curves, "11-15 18:00", "11-15 19:00", "9000,9305,200,2000"))
-    with pytest.raises(PortalError, match="4 hours ahead"):
-        triggers.declare(when("11-15 18:00"), when("11-15 19:00"), None, "Cold", **grid("11-15 14:15"))
-    trigger = triggers.declare(when("11-15 18:00"), when("11-15 19:00"), None, "Cold", **grid("11-15 14:00"))
-    triggers.adopt(trigger, **grid("11-15 14:00"))
-    planned = dict(Activation.objects.current().values_list("contract", "set_point_w"))
-    assert planned == {"SGR1": 95 * 10**6, "SDR1": 10**7}
-    for step in (activating.notify, activating.confirm):
-        for name in ("A1", "A2"):
-            step(name, **grid("11-15 15:00"))
-    load(
-        "reserve_balance.csv",
-        series(BALANCE, "11-15 17:00", "11-15 20:00", "150,-160,70,72").replace("start", "DateTime"),
-    )
-    load("reserve_margins.csv", series("incremental_bids_mw", "11-15 17:00", "11-15 20:00", 200))
-    for level, price in ((200, 65), (300, 100)):
-        load(
-            "reserve_price_ladder.csv",
-            series("level_mw,eur_per_mwh", "11-15 17:00", "11-15 20:00", f"{level},{price}"),
-        )
-    load(*metered("GT", "11-15 17:30", "11-15 19:00", 95))
-    assert "reserve.shortage_price_eur" in run("reserve", month="2017-11").flags.get(flag="no_price").detail
-    load("parameters.csv", "name,valid_from,value\nreserve.shortage_price_eur,2017-01-01,4000")
-    found = rows(run("reserve", month="2017-11", publish=True), "reserve_quarter_hours_201711.csv")
-    assert [(row["nrv_mw"], row["si_mw"], row["negative_eur_mwh"]) for row in (*found[1:6], found[8])] == [
-        ("150", "-160", "72.00"),
-        ("160", "-170", "65.00"),
-        ("185", "-195", "65.00"),
-        ("255", "-265", "100.00"),
-        ("255", "-265", "4000.00"),
-        ("150", "-160", "72.00"),
+def test_a_statement_is_sent_in_its_providers_language(make_user, monkeypatch):
+    user, written = make_user("GEN"), []
+    user.language = "fr"
+    user.save()
+    monkeypatch.setattr(pdf.Document, "table", lambda self, header, rows, **more: written.append(rows[0]))
+    run("reserve", month="2017-11", publish=True)
+    assert [(row[0], row[-1]) for row in written] == [
+        ("Reservation", "57600.00"),
+        ("Réservation", "360000,00"),
     ]
-    background.tick(when("2018-04-11"))
-    assert (
-        b"1,shortage,4000.00,4000.00" in client.get("/api/v1/public/reserve-imbalance/?format=csv").getvalue()
-    )
-    assert (
-        b"technical,ended,105.000,105.000"
-        in client.get("/api/v1/public/reserve-status/?format=csv").getvalue()
-    )
+    assert written[1][1].startswith("100 MW sont")
 
 
-def test_elias_file_loads_as_it_is(load, shared):
-    assert load(shared / "data/prices/elia_ods047.csv").kind == "reserve_balance"
-    first = Balance.objects.order_by("start").first()
-    assert (first.nrv_w, first.si_w, first.alpha, first.positive) == (-145_361_000, 153_320_000, 109, -1128)
-    found = rows(run("reserve", month="2023-03", at="2023-05-01"), "reserve_quarter_hours_202303.csv")
-    assert len(found) == 31 * 96 - 4 and {row["price_basis"] for row in found} == {"market"}
+def test_each_perimeter_gets_its_own_corrections_across_a_months_end(load, actor):
+    """The mill ramps down from 23:15 on 30 November, and delivers until 00:30."""
+    load("reserve_points.csv", support.POINTS.replace("distribution", "transmission"))
+    load(*metered("P1", "12-01", "2018-01-01", 20))
+    shed = series("meter,mw,nominated_mw", "11-30 23:15", "12-01 00:30", "P1,10,21")
+    load("reserve_meter_values.csv", shed)
+    times = "2017-11-30 20:00,2017-11-30 23:30,2017-12-01 00:30"
+    load("reserve_activations.csv", f"{ACTIVATIONS}A1,SDR1,technical,ended,{times},")
+    load(*metered("GT", "11-03 10:00", "11-03 10:15", 2))
+    load(*metered("GT", "11-03 10:15", "11-03 10:30", -1))
+    load("reserve_perimeters.csv", "meter,valid_from,party\nP1,2017-01-01,NORTH\nP1,2017-12-01,SOUTH")
+    november, december = (run("reserve", month=each, publish=True) for each in ("2017-11", "2017-12"))
+    assert amounts(november, "SDR1")["energy"] == "5000.00" and "energy" not in amounts(december, "SDR1")
+    assert [
+        rows(each, f"reserve_report_{each.period:%Y%m}.csv")[1]["activated_mwh"]
+        for each in (november, december)
+    ] == [
+        "6.25",
+        "5",
+    ]
+    assert [row["balance_mwh"] for row in rows(november, "reserve_perimeter_NORTH_201711.csv")] == [
+        "-2.75"
+    ] * 3
+    assert len(rows(december, "reserve_perimeter_SOUTH_201712.csv")) == 2
+    assert [Correction.objects.visible_to(actor(each)).count() for each in ("NORTH", "SOUTH", "GEN")] == [
+        3,
+        2,
+        0,
+    ]
+    assert november.flags.get(flag="no_perimeter").subject == "GT"
+
+    load("reserve_perimeters.csv", "meter,valid_from,party\nP1,2017-01-01,SOUTH\nGT,2017-01-01,SOUTH")
+    again = run("reserve", month="2017-11", publish=True)
+    assert output(again, "reserve_perimeter_SOUTH_201711.csv").splitlines()[1] == (
+        "GT,2017-11-03T10:00:00+01:00,2,0,-0.5,6.2.4"
+    )
+    assert rows(again, "reserve_perimeter_NORTH_201711.csv") == []
+    assert Message.objects.filter(receiver="NORTH").count() == 2 and running.verify(november) == []
+
+
+def test_week_ahead_prices_stand_beside_the_formulas(load, refused):
+    """Coal at 36 EUR/MWh on the Tuesday before and CO2 at 10 give the 57.41 of the daily formula."""
+    load("reserve_plants.csv", COAL)
+    indices = "coal,2017-11-07,36\ncoal,2017-11-08,99\nco2_week,2017-11-13,10"
+    load("reserve_fuel_prices.csv", f"index,date,value\n{indices}")
+    sent, now = "unit,week,incremental_eur_mwh\nGT,2017-11-13,58", {"by": "GEN", "at": when("11-07")}
+    load("reserve_week_prices.csv", sent, **now)
+    weeks = following.weeks(Terms.named(Book(), "SGR1"), when("11-14"))
+    assert [(each.monday.day, each.formula, each.incremental) for each in weeks] == [
+        (20, None, None),
+        (13, 5741, 5800),
+    ]
+    for day, fault in (("14", "its Monday"), ("06", "before it begins")):
+        assert fault in refused("reserve_week_prices.csv", sent.replace("13", day), **now)[0].message

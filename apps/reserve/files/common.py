@@ -60,6 +60,7 @@ WINTER = Winter(0, 2000, 2190)
 UNIT, TENDER = fields.Code("a unit's name", upper=True), TenderName("a tender's name", upper=True)
 START = Column("start", Instant())
 PARTY = Column("party", fields.PARTY_ID, stored="party_id", refers=references.party(Role.RESERVE_PROVIDER))
+BRP = Column("party", fields.PARTY_ID, stored="party_id", refers=references.party(Role.POWER_BRP))
 PROVIDERS = (Role.RESERVE_PROVIDER,)
 
 
@@ -81,7 +82,7 @@ def known(expected: str, *sources: tuple[Any, str]) -> Reference:
     return Reference(find, expected)
 
 
-def table(name: str, title: str, section: str, position: int, *columns: Column, **more: Any) -> TableKind:
+def table(name: str, title: str, *columns: Column, section: str, position: int, **more: Any) -> TableKind:
     return kinds.register(
         TableKind(
             name=f"reserve_{name}",

@@ -4,7 +4,7 @@ from apps.exchange.rules import fields
 from apps.exchange.rules.tables import Column
 from apps.reserve import parameters
 from apps.reserve.files.common import EUR, MINUTES, MW, PARTY, PRICE, PROVIDERS, UNIT, known, optional, table
-from apps.reserve.models import DeliveryPoint, Plant, Portfolio, UnusualDay
+from apps.reserve.models import CombinedTest, DeliveryPoint, Plant, Portfolio, UnusualDay
 from apps.reserve.rules import fuel, points
 from apps.reserve.services import register
 
@@ -14,7 +14,8 @@ WARM_UP = Column("warm_up_minutes", MINUTES, "In whole quarter-hours.")
 RAMP = Column("ramp_minutes", MINUTES, "In whole quarter-hours.")
 
 PLANTS = table(
-    *("plants", "SGR plants", "6.2.2", 70),
+    "plants",
+    "SGR plants",
     Column("unit", UNIT),
     PARTY,
     Column("pmax_mw", MW, "Pmax Ref, at 15 °C.", "pmax_w"),
@@ -42,6 +43,8 @@ PLANTS = table(
     optional("prolongation_gj_h", GJ, stored="prolongation_mj", default=0),
     optional("other_external_eur_mwh", PRICE, stored="other_external_cents", default=0),
     senders=PROVIDERS,
+    section="6.2.2",
+    position=70,
     key=("unit",),
     model=Plant,
     own_rows=register.require_own_units,
@@ -49,7 +52,8 @@ PLANTS = table(
 )
 
 PORTFOLIOS = table(
-    *("portfolios", "SDR portfolios", "5.3.2", 71),
+    "portfolios",
+    "SDR portfolios",
     Column("unit", UNIT),
     PARTY,
     Column("mode", fields.Choice((points.DROP_BY, points.DROP_TO))),
@@ -58,6 +62,8 @@ PORTFOLIOS = table(
     RAMP,
     optional("third_category", fields.YesNo(), "Days after a break get their own baseline.", default=False),
     senders=PROVIDERS,
+    section="5.3.2",
+    position=71,
     key=("unit",),
     model=Portfolio,
     own_rows=register.require_own_units,
@@ -65,7 +71,8 @@ PORTFOLIOS = table(
 )
 
 POINTS = table(
-    *("points", "SDR delivery points", "5.3.1", 72),
+    "points",
+    "SDR delivery points",
     A_PORTFOLIO,
     Column("point", fields.Code("a point's name", upper=True)),
     Column("kind", fields.Choice(points.KINDS)),
@@ -76,6 +83,8 @@ POINTS = table(
     optional("r1_floor_mw", MW, "Its upward primary reserve plus its minimum offtake.", "r1_floor_w"),
     optional("other_service", fields.YesNo(), "It gives another ancillary service.", default=False),
     senders=PROVIDERS,
+    section="5.3.1",
+    position=72,
     key=("unit", "point"),
     model=DeliveryPoint,
     own_rows=register.require_own_units,
@@ -83,10 +92,29 @@ POINTS = table(
 )
 
 UNUSUAL_DAYS = table(
-    *("unusual_days", "Days left out of baselines", "6.3.1", 73),
+    "unusual_days",
+    "Days left out of baselines",
     A_PORTFOLIO,
     Column("date", fields.Day(), stored="day"),
     Column("reason", fields.Text()),
+    section="6.3.1",
+    position=73,
     key=("unit", "date"),
     model=UnusualDay,
+)
+
+COMBINED_TESTS = table(
+    "combined_tests",
+    "Combined tests of SDR with another service",
+    Column("point", UNIT, refers=known("a delivery point in reserve_points", (DeliveryPoint, "point"))),
+    Column("service", fields.Choice(points.SERVICES)),
+    Column("date", fields.Day(), stored="day"),
+    Column("passed", fields.YesNo(), "Both services met their specifications."),
+    optional("findings", fields.Text(1000), default=""),
+    about="A point whose last test failed keeps its portfolio out of a selection.",
+    section="5.3.1",
+    position=73,
+    key=("point", "service", "date"),
+    model=CombinedTest,
+    store=register.store_combined_tests,
 )

@@ -22,13 +22,13 @@ from apps.reserve.files.common import (
     optional,
     table,
 )
-from apps.reserve.models import Contract, Exclusion, Need, Offer, Tender
+from apps.reserve.models import ColdDay, Contract, Decree, Exclusion, Need, Offer, Tender
 from apps.reserve.models.common import CONTRACT_NAME
 from apps.reserve.rules import units
-from apps.reserve.services import bidding, contracts
+from apps.reserve.services import bidding, contracts, tendering
 
 
-class Groups(fields.Field):
+class Names(fields.Field):
     """Not free text, in which a dash or NULL would be kept, and make a group of every offer that has none."""
 
     def parse(self, text: str, style: Style) -> str:
@@ -71,7 +71,8 @@ MORE_TERMS = (
 )
 
 NEEDS = table(
-    *("needs", "Reserve needs", "5.4", 74),
+    "needs",
+    "Reserve needs",
     Column("tender", TENDER),
     Column("winter", WINTER, "The year in which it begins."),
     Column("total_mw", MW, stored="total_w"),
@@ -83,25 +84,44 @@ NEEDS = table(
     Column("hot_starts", STARTS),
     Column("activation_hours", HOURS),
     about="Volumes are in equivalent MW. A tender has one to three winters in a row.",
+    section="5.4",
+    position=74,
     key=("tender", "winter"),
     model=Need,
-    check=bidding.check_needs,
+    check=tendering.check_needs,
 )
 
 TENDERS = table(
-    *("tenders", "Closing times of tenders", "5.1", 75),
+    "tenders",
+    "Closing times of tenders",
     A_TENDER,
     Column("closes_at", Instant(0), "Until then providers bid, and their offers are sealed."),
     optional(
         "prices_public", fields.YesNo(), "The regulator agrees that prices are published.", default=False
     ),
+    section="5.1",
+    position=75,
     key=("tender",),
     model=Tender,
-    store=bidding.store_tenders,
+    store=tendering.store_tenders,
+)
+
+COLD_DAYS = table(
+    "cold_days",
+    "Days of a tender's reference fuel price",
+    A_TENDER,
+    Column("date", fields.Day(), "One of the coldest days of the past three winters.", "day"),
+    about="A plant with a fuel is compared at the mean fuel and CO2 prices of these days.",
+    section="5.4",
+    position=75,
+    key=("tender", "date"),
+    model=ColdDay,
+    store=tendering.store_cold_days,
 )
 
 OFFERS = table(
-    *("offers", "Reserve offers", "5.4", 76),
+    "offers",
+    "Reserve offers",
     A_TENDER,
     OFFER,
     *TERMS,
@@ -114,35 +134,64 @@ OFFERS = table(
     ),
     Column(
         "exclusive_groups",
-        Groups(),
+        Names(),
         "At most one offer of a group is taken.",
         may_be_empty=True,
         default="",
     ),
     *MORE_TERMS,
+    optional(
+        "requires", Names(), "It is taken only where these offers of yours are taken whole.", default=""
+    ),
     about="Providers send their own while the tender is open. The reserve operator brings in those of a "
     "tender that has no closing time.",
     # No role is its staff, since staff would find a sealed offer's file in the archive.
     staff=(),
     senders=(*PROVIDERS, Role.RESERVE_OPERATOR),
+    section="5.4",
+    position=76,
     key=("tender", "offer"),
     model=Offer,
     store=bidding.store_offers,
-    sealed=bidding.sealed_files,
+    sealed=tendering.sealed_files,
 )
 
 EXCLUSIONS = table(
-    *("exclusions", "Offers left out of a selection", "5.4", 77),
+    "exclusions",
+    "Offers left out of a selection",
     A_TENDER,
     OFFER,
     Column("reason", fields.Text(1000), "The bidder is told."),
+    section="5.4",
+    position=77,
     key=("tender", "offer"),
     model=Exclusion,
-    check=bidding.check_exclusions,
+    check=tendering.check_rulings,
+)
+
+_IMPOSED = "Empty keeps the offer's price."
+DECREES = table(
+    "decrees",
+    "Volumes and prices imposed by decree",
+    A_TENDER,
+    OFFER,
+    Column("decree", fields.Text(), "Its title or its reference."),
+    Column("mw", MW, "The selection takes exactly this much of the offer.", "w"),
+    optional("reservation_eur_mw_h", PRICE, _IMPOSED, "reservation_cents"),
+    optional("cold_start_eur", EUR, _IMPOSED, "cold_start_cents"),
+    optional("hot_start_eur", EUR, _IMPOSED, "hot_start_cents"),
+    optional("variable_eur_mwh", PRICE, _IMPOSED, "variable_cents"),
+    about="Run the selection again afterwards. It covers the rest of the need around what is imposed.",
+    section="5.4",
+    position=77,
+    key=("tender", "offer"),
+    model=Decree,
+    check=tendering.check_rulings,
 )
 
 CONTRACTS = table(
-    *("contracts", "Reserve contracts", "5.2.3", 78),
+    "contracts",
+    "Reserve contracts",
     Column("contract", ContractName()),
     optional("tender", TENDER, default=""),
     Column("first_winter", WINTER),
@@ -162,7 +211,13 @@ CONTRACTS = table(
             "max_contract_hours",
         )
     ),
+    optional("decree", fields.Text(), "The one that imposed it, if any.", default=""),
+    optional(
+        "fixed_prices", fields.YesNo(), "These prices are paid even to a plant with a fuel.", default=False
+    ),
     about="Publishing a selection makes its contracts. An empty limit takes the Rules' default.",
+    section="5.2.3",
+    position=78,
     key=("contract",),
     model=Contract,
     store=contracts.store,

@@ -6,15 +6,15 @@ from typing import Any
 
 from django import forms
 
-from apps.core.models import Role
 from apps.core.rules import amounts, quarters, sheets
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import listed, quoted
 from apps.core.services import notices
 from apps.reserve.jobs.common import ReserveJob
-from apps.reserve.models import Certificate, Coverage, Need, Portfolio, Standing, sealed
+from apps.reserve.models import AUTHORITIES, Certificate, Coverage, Need, Portfolio, Standing, sealed
 from apps.reserve.rules import units
-from apps.reserve.services import bidding, certifying, contracts, documents, selecting, statements
+from apps.reserve.services import certifying, contracts, documents, selecting, statements, tendering
+from apps.reserve.services.audiences import with_role
 from apps.reserve.services.book import Book
 from apps.runs.models import Run
 from apps.runs.services.registry import Calculation, File, Order, Progress
@@ -86,14 +86,14 @@ class TenderJob(ReserveJob):
 
     def order(self, options: Mapping[str, Any], at: datetime) -> Order:
         tender, day = _first_winter(options)
-        bidding.unseal(at)
+        tendering.unseal(at)
         if still := sealed().filter(tender=tender).first():
             raise PortalError(f"The offers of {tender} are sealed until {quarters.iso(still.closes_at)}.")
         certified = Run.objects.published().filter(job=certifying.JOB, variant=tender).order_by("-id").first()
         arguments = {
             "certification": certified and certified.id,
             "barred": statements.barred(day.year),
-            "authorities": bidding.with_role(Role.REGULATOR, Role.MINISTRY),
+            "authorities": with_role(*AUTHORITIES),
         }
         return Order(f"Selection of {tender}", day, tender, arguments)
 

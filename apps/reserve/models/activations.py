@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core.models import Actor, SeriesField, append_only, one_version
 from apps.reserve.models.common import CONTRACT_NAME, NAME, ProviderFact, ReserveFact
@@ -128,7 +129,7 @@ class Step(models.Model):
 class Agreement(models.TextChoices):
     REQUESTED = "requested", _("requested")
     PROPOSED = "proposed", _("other dates proposed")
-    AGREED = "agreed", _("agreed")
+    AGREED = "agreed", pgettext_lazy("outage", "agreed")
     REFUSED = "refused", _("refused")
 
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
-from apps.core.models import Actor, one_version
+from apps.core.models import Actor, Party, one_version
 from apps.reserve.models.common import NAME, ProviderFact, ReserveFact
 from apps.reserve.rules import points, units
 
@@ -97,9 +97,36 @@ class DeliveryPoint(UnitFact):
 
     def as_rule(self) -> points.Point:
         return points.Point(
-            *(self.point, self.kind, self.limit_w, self.most_w, self.consent),
-            *(self.ich_limit_w, self.r1_floor_w, self.other_service),
+            name=self.point,
+            kind=self.kind,
+            limit_w=self.limit_w,
+            most_w=self.most_w,
+            consent=self.consent,
+            ich_limit_w=self.ich_limit_w,
+            r1_floor_w=self.r1_floor_w,
+            other_service=self.other_service,
         )
+
+
+def own_points(actor: Actor) -> QuerySet:
+    return DeliveryPoint.objects.current().filter(unit__in=own(Portfolio, actor)).values("point")
+
+
+class CombinedTest(ReserveFact):
+    """SDR and another service, activated together at one delivery point (5.3.1, note 19)."""
+
+    point = models.CharField(max_length=NAME)
+    service = models.CharField(max_length=3)
+    day = models.DateField()
+    passed = models.BooleanField()
+    findings = models.TextField(blank=True)
+
+    class Meta(ReserveFact.Meta):
+        constraints = [one_version("reserve_combined_test", "point", "service", "day")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> Q:
+        return Q(point__in=own_points(actor))
 
 
 class UnusualDay(UnitFact):
@@ -121,6 +148,17 @@ class Nomination(UnitFact):
         constraints = [one_version("reserve_nomination", "start", "unit")]
 
 
+class WeekPrice(UnitFact):
+    """A plant's indicative prices for the week from this Monday (Annex 3)."""
+
+    week = models.DateField()
+    incremental_cents = models.BigIntegerField()
+    decremental_cents = models.BigIntegerField(null=True)
+
+    class Meta(UnitFact.Meta):
+        constraints = [one_version("reserve_week_price", "unit", "week")]
+
+
 class MeterValue(ReserveFact):
     """A plant's injection or a point's offtake, as mean power."""
 
@@ -134,5 +172,19 @@ class MeterValue(ReserveFact):
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
-        own_points = DeliveryPoint.objects.current().filter(unit__in=own(Portfolio, actor)).values("point")
-        return Q(meter__in=own(Plant, actor)) | Q(meter__in=own_points)
+        return Q(meter__in=own(Plant, actor)) | Q(meter__in=own_points(actor))
+
+
+class Perimeter(ReserveFact):
+    """The balance responsible party of a plant or a delivery point, from a day on."""
+
+    meter = models.CharField(max_length=NAME)
+    valid_from = models.DateField()
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+
+    class Meta(ReserveFact.Meta):
+        constraints = [one_version("reserve_perimeter", "meter", "valid_from")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> Q:
+        return Q(meter__in=own(Plant, actor)) | Q(meter__in=own_points(actor)) | Q(party=actor.party_id)

@@ -162,3 +162,26 @@ class Indicator(ReserveResult):
 
     class Meta(ReserveResult.Meta):
         ordering = ["id"]
+
+
+class Purchase(ReserveResult):
+    """A quarter-hour of reserve that a buyer owes for. Without a buyer, its exchange does (6.4.1)."""
+
+    start = models.DateTimeField()
+    exchange = models.CharField(max_length=NAME)
+    party = models.CharField(max_length=NAME, blank=True)
+    w = models.BigIntegerField()
+    price_cents = models.BigIntegerField()
+    amount_cents = models.BigIntegerField()
+
+
+class Correction(ReserveResult):
+    """A quarter-hour in which a balance perimeter counts something else than its meter (6.2.4, 6.3.4)."""
+
+    party = models.CharField(max_length=NAME, blank=True)
+    meter = models.CharField(max_length=NAME)
+    start = models.DateTimeField()
+    section = models.CharField(max_length=20)
+    measured_w = models.BigIntegerField()
+    counted_w = models.BigIntegerField(null=True)
+    balance_wh = models.BigIntegerField(null=True, help_text="Added to injection less offtake")

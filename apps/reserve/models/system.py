@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from apps.core.models import Role, one_version
+from apps.core.models import Actor, Party, Role, one_version
 from apps.reserve.models.common import NAME, STAFF, ReserveFact
 
 
@@ -67,6 +67,34 @@ class DayAhead(Quarter):
 
     class Meta(Quarter.Meta):
         constraints = [one_version("reserve_day_ahead", "start", "exchange")]
+
+
+class UnservedOrder(Quarter):
+    """A buyer's part of an exchange's unserved demand."""
+
+    exchange = models.CharField(max_length=NAME)
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    minutes = models.BigIntegerField()
+    w = models.BigIntegerField()
+
+    class Meta(Quarter.Meta):
+        constraints = [one_version("reserve_unserved_order", "start", "exchange", "party")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> models.Q:
+        return models.Q(party=actor.party_id)
+
+
+class Sale(Quarter):
+    """What an economic trigger gave an exchange, at its maximum price. It is firm (6.4.1)."""
+
+    exchange = models.CharField(max_length=NAME)
+    unserved_w = models.BigIntegerField()
+    w = models.BigIntegerField()
+    cents = models.BigIntegerField()
+
+    class Meta(Quarter.Meta):
+        constraints = [one_version("reserve_sale", "start", "exchange")]
 
 
 class FuelIndex(ReserveFact):

@@ -3,13 +3,15 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from apps.core.models import Actor, FactQuerySet, Role, append_only, one_version
 from apps.reserve.models.common import CONTRACT_NAME, NAME, STAFF, ProviderFact, ReserveFact
 
-CONCERNED = (*STAFF, Role.RESERVE_PROVIDER, Role.REGULATOR, Role.MINISTRY)
+AUTHORITIES = (Role.REGULATOR, Role.MINISTRY)
+OPERATING = (*STAFF, Role.RESERVE_PROVIDER)
+CONCERNED = (*OPERATING, *AUTHORITIES)
 
 
 class TenderFact(ReserveFact):
@@ -56,6 +58,17 @@ class Tender(TenderFact):
         constraints = [one_version("reserve_tender", "tender")]
 
 
+class ColdDay(TenderFact):
+    """One of the past days whose mean fuel and CO2 prices are the tender's reference (5.4)."""
+
+    day = models.DateField()
+
+    staff = CONCERNED
+
+    class Meta(TenderFact.Meta):
+        constraints = [one_version("reserve_cold_day", "tender", "day")]
+
+
 class Unsealing(models.Model):
     """The moment from which a tender's offers are read, and no longer change."""
 
@@ -74,7 +87,7 @@ class OfferQuerySet(FactQuerySet):
     def visible_to(self, actor: Actor) -> Self:
         """While they are sealed, not even the portal's operator sees them."""
         seen = Q(party=actor.party_id)
-        if actor.has_role(*STAFF, Role.REGULATOR, Role.MINISTRY):
+        if actor.has_role(*STAFF, *AUTHORITIES):
             seen |= ~Q(tender__in=sealed().values("tender"))
         return self.filter(seen)
 
@@ -95,14 +108,17 @@ class Priced(ProviderFact):
 
 
 class Offer(Priced, TenderFact):
+    """Sealed offers of two providers may have one name. Unsealing tells them apart."""
+
     offer = models.CharField(max_length=NAME)
     divisible = models.BooleanField()
     exclusive_groups = models.TextField(blank=True)
+    requires = models.TextField(blank=True, default="")
 
     objects = OfferQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta(Priced.Meta):
-        constraints = [one_version("reserve_offer", "tender", "offer")]
+        constraints = [one_version("reserve_offer", "tender", "offer", "party")]
 
 
 class Exclusion(TenderFact):
@@ -111,6 +127,28 @@ class Exclusion(TenderFact):
 
     class Meta(TenderFact.Meta):
         constraints = [one_version("reserve_exclusion", "tender", "offer")]
+
+
+class Decree(TenderFact):
+    """The volume of an offer that has to be contracted, and any prices that replace its own (5.4)."""
+
+    offer = models.CharField(max_length=NAME)
+    decree = models.TextField()
+    w = models.BigIntegerField()
+    reservation_cents = models.BigIntegerField(null=True)
+    cold_start_cents = models.BigIntegerField(null=True)
+    hot_start_cents = models.BigIntegerField(null=True)
+    variable_cents = models.BigIntegerField(null=True)
+
+    staff = (*STAFF, *AUTHORITIES)
+
+    class Meta(TenderFact.Meta):
+        constraints = [one_version("reserve_decree", "tender", "offer")]
+
+    @classmethod
+    def belonging_to(cls, actor: Actor) -> Q:
+        own = Offer.objects.current().filter(party=actor.party_id)
+        return Q(Exists(own.filter(tender=OuterRef("tender"), offer=OuterRef("offer"))))
 
 
 class Contract(Priced):
@@ -128,6 +166,8 @@ class Contract(Priced):
     max_winter_hours = models.BigIntegerField(null=True)
     max_window_hours = models.BigIntegerField(null=True)
     max_contract_hours = models.BigIntegerField(null=True)
+    decree = models.TextField(blank=True, default="")
+    fixed_prices = models.BooleanField(default=False)
 
     class Meta(Priced.Meta):
         constraints = [one_version("reserve_contract", "contract")]

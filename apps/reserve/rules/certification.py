@@ -1,6 +1,6 @@
 """The largest power that an SDR portfolio may offer, from its metered past (Reserve Rules 5.3.1)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
@@ -12,7 +12,7 @@ from apps.core.rules import calendar, quarters
 from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import PortalError
 from apps.reserve.rules import baseline
-from apps.reserve.rules.series import Bools, Series
+from apps.reserve.rules.series import Series
 
 HOUR = timedelta(hours=1)
 SUNDAY, SATURDAY, WORKDAY = "sunday", "saturday", "workday"
@@ -82,24 +82,29 @@ def periods(cells: Sequence[Cell], available_w: Ints, table: Mapping[str, Sequen
     ]
 
 
-def reductions(offtake: Series, dear: Bools, method: baseline.Method) -> Iterator[Fraction | None]:
-    """Step 2: by how much each dear hour was below its baseline. None where there is no baseline."""
-    hours = np.flatnonzero(dear).tolist()
-    unusual = {quarters.day_of(offtake.start + HOUR * hour) for hour in hours}
-    for _, stretch in groupby(enumerate(hours), key=lambda pair: pair[1] - pair[0]):
-        own = [hour for _, hour in stretch]
-        start = offtake.start + HOUR * own[0]
-        measured = offtake.cut(start, 4 * len(own))
+def reductions(
+    offtakes: Sequence[Series], dear: Sequence[datetime], method: baseline.Method, unusual: Collection[date]
+) -> Iterator[Fraction | None]:
+    """Step 2: by how much each dear hour was below its points' baselines. None where one of them has none."""
+    passed_over = {*unusual, *map(quarters.day_of, dear)}
+    for _, stretch in groupby(enumerate(dear), key=lambda pair: pair[1] - HOUR * pair[0]):
+        hours = [hour for _, hour in stretch]
+        start, count = hours[0], 4 * len(hours)
         try:
-            usual = baseline.x_of_y(
-                "", offtake, method, notified=start, start=start, count=4 * len(own), unusual=unusual
-            )
+            baselines = [
+                baseline.x_of_y(
+                    "", each, method, notified=start, start=start, count=count, unusual=passed_over
+                )
+                for each in offtakes
+            ]
         except PortalError:
-            yield from [None] * len(own)
+            yield from [None] * len(hours)
             continue
-        for at in range(0, 4 * len(own), 4):
-            expected, taken = (int(each[at : at + 4].sum()) for each in (usual.values_w, measured.values))
-            usable = expected > 0 and measured.known[at : at + 4].all()
+        measured = [each.cut(start, count) for each in offtakes]
+        for hour in (slice(at, at + 4) for at in range(0, count, 4)):
+            expected = sum(int(each.values_w[hour].sum()) for each in baselines)
+            taken = sum(int(each.values[hour].sum()) for each in measured)
+            usable = expected > 0 and all(each.known[hour].all() for each in measured)
             yield Fraction(expected - taken, expected) if usable else None
 
 

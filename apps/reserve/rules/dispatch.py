@@ -9,7 +9,7 @@ import numpy as np
 from apps.core.rules import amounts
 from apps.core.rules.amounts import Ints
 from apps.reserve.rules.programs import Program
-from apps.reserve.rules.units import MW
+from apps.reserve.rules.units import MW, pay
 
 SHORTFALL_EUR_PER_MWH = 10**6  # dearer than any unit, so that the need goes uncovered only if it must
 
@@ -26,6 +26,7 @@ class Option:
     start_cents: int
     variable_cents: int
     used: Fraction = Fraction(0)  # the share of its activations, or of the winter's, that it has had
+    ramp_energy: int = 0  # what it gives before it delivers, all of which is surplus
 
 
 def technical_need(
@@ -42,6 +43,15 @@ def allocate(unserved_w: Ints, offered_w: Ints) -> Ints:
     return amounts.split(np.minimum(unserved_w.sum(axis=0), offered_w), unserved_w)
 
 
+def purchases(sold_w: int, cents_per_mwh: int, orders_w: Sequence[int]) -> list[tuple[int, int]]:
+    """Each buyer's W and cents of an exchange's quarter-hour, pro rata, and last what no order claims."""
+    served = min(sold_w, sum(orders_w))
+    shares = amounts.split([served], [[w] for w in orders_w])[:, 0].tolist() if orders_w else []
+    powers = [*shares, sold_w - served]
+    cents = amounts.split([pay(sold_w, cents_per_mwh)], [[w] for w in powers])[:, 0].tolist()
+    return list(zip(powers, cents, strict=True))
+
+
 def choose(
     options: Sequence[Option], need_w: Ints, surplus_cents: int, rotation_percent: int, seconds: int = 60
 ) -> dict[str, Ints]:
@@ -50,6 +60,7 @@ def choose(
     It minimises the activation pay plus a charge on surplus energy. A unit counts as up to
     `rotation_percent` dearer the more it has been used, which spreads activations among providers.
     """
+    need_w = -(-need_w // 1000) * 1000  # set points are whole kW, and must not fall short by a rounding
     program = Program(seconds)
     costs: dict[int, float] = {}
     covers: list[dict[int, float]] = [{} for _ in need_w]
@@ -65,7 +76,7 @@ def choose(
             program.require({starts[at]: 1, running[at]: -1, **({running[at - 1]: 1} if at else {})}, least=0)
             program.require({power: 1, running[at]: -option.least_w / MW}, least=0)
             program.require({power: 1, running[at]: -int(option.most_w[at]) / MW}, most=0)
-            costs[starts[at]] = weight * option.start_cents / 100
+            costs[starts[at]] = (weight * option.start_cents + pay(option.ramp_energy, surplus_cents)) / 100
             costs[power] = (weight * option.variable_cents + surplus_cents) / 400
             covers[at][power] = 1
     for cover, need in zip(covers, need_w.tolist(), strict=True):

@@ -11,6 +11,7 @@ DROP_BY, DROP_TO = "drop_by", "drop_to"
 TRANSMISSION, CDS = "transmission", "cds"
 IN_DISTRIBUTION = ("distribution", "distribution_submeter")
 KINDS = (TRANSMISSION, IN_DISTRIBUTION[0], CDS, "transmission_submeter", IN_DISTRIBUTION[1])
+ICH, R1 = SERVICES = ("ich", "r1")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,12 @@ class Point:
     ich_limit_w: int | None = None
     r1_floor_w: int | None = None  # its upward primary reserve plus its minimum offtake
     other_service: bool = False
+
+    @property
+    def services(self) -> list[str]:
+        """Those that it gives beside SDR, each of which takes a combined test (note 19)."""
+        limits = {ICH: self.ich_limit_w, R1: self.r1_floor_w}
+        return [service for service, limit in limits.items() if limit is not None]
 
     def capped(self, power_w: Ints) -> Ints:
         return power_w if self.most_w is None else np.minimum(power_w, self.most_w)
@@ -56,8 +63,7 @@ def faults(point: Point, mode: str, rref_w: int) -> list[str]:
             )
     if point.r1_floor_w is not None and point.limit_w <= point.r1_floor_w:
         found.append(
-            f"The limit of {point.name} must be above {mw(point.r1_floor_w)} MW, its "
-            "primary reserve plus its "
-            "minimum offtake (Reserve Rules 5.3.1)."
+            f"The limit of {point.name} must be above {mw(point.r1_floor_w)} MW, its primary reserve "
+            "plus its minimum offtake (Reserve Rules 5.3.1)."
         )
     return found

@@ -37,6 +37,15 @@ def clock(moment: datetime) -> str:
     return f"{calendar.local(moment):%Y-%m-%d %H:%M}"
 
 
+def day_bounds(day: date) -> tuple[datetime, datetime]:
+    return quarters.midnight(day), quarters.midnight(day + calendar.DAY)
+
+
+def days_between(start: datetime, end: datetime) -> list[date]:
+    """Each day that has a quarter-hour of [start, end)."""
+    return calendar.days(quarters.day_of(start), quarters.day_of(end - quarters.QUARTER) + calendar.DAY)
+
+
 def winter_of(day: date) -> int | None:
     """A winter runs from 1 November to 31 March, and is named after the year in which it begins."""
     return day.year if day.month >= 11 else day.year - 1 if day.month <= 3 else None

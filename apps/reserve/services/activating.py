@@ -7,13 +7,15 @@ from typing import Any
 from django.db import transaction
 
 from apps.core.models import OPERATOR, Actor, Level, Role
+from apps.core.rules import quarters
 from apps.core.rules.errors import Forbidden, PortalError, Unfit
 from apps.core.services import audit, background, facts, notices
 from apps.reserve.models import OPEN, STAFF, Activation, Reason, SetPoint, Stage, Step
 from apps.reserve.rules import timeline, units
 from apps.reserve.rules.timeline import MINUTE, Delivery
 from apps.reserve.rules.units import clock
-from apps.reserve.services import bidding, history, versions
+from apps.reserve.services import history, versions
+from apps.reserve.services.audiences import with_role
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
 
@@ -53,7 +55,7 @@ def _step(
     )
     told = [own.party_id] * is_known
     audit.record(text, own.activation, by=by, at=at, reason=note, parties=told, staff=STAFF)
-    others = bidding.with_role(*STAFF) if by.party_id == own.party_id else told
+    others = with_role(*STAFF) if by.party_id == own.party_id else told
     notices.notify(
         others, f"Activation {own.activation} of {own.contract}", text, url=own.get_absolute_url(), at=at
     )
@@ -65,9 +67,12 @@ def _change(own: Activation, by: Actor, at: datetime, **changes: Any) -> Activat
 
 
 def _period(own: Activation) -> str:
-    return (
+    later = SetPoint.objects.current().filter(activation=own.activation, start__lt=own.end)
+    peak_w = max(later.values_list("w", flat=True), default=0)
+    said = (
         f"Delivery of {units.mw(own.set_point_w)} MW is planned from {clock(own.start)} to {clock(own.end)}."
     )
+    return f"{said} The set point rises to {units.mw(peak_w)} MW." if peak_w > own.set_point_w else said
 
 
 def _check(terms: Terms, delivery: Delivery, field: str, but: str = "") -> None:
@@ -82,11 +87,13 @@ def _check_notice(terms: Terms, start: datetime, at: datetime) -> None:
         )
 
 
-def _check_power(terms: Terms, w: int) -> None:
+def _check_power(terms: Terms, w: int, available_w: int) -> None:
     try:
         history.check_power(terms, w)
     except PortalError as error:
         raise Unfit("mw", str(error)) from None
+    if w > available_w:
+        raise Unfit("mw", f"The unit has only {units.mw(available_w)} MW then (Reserve Rules 6.2.1).")
 
 
 @transaction.atomic
@@ -102,8 +109,12 @@ def plan(
         raise Forbidden(f"{contract} is not a contract of {by}.")
     if (delivery.reason in timeline.TRIGGERED) != bool(trigger):
         raise Unfit("reason", "An activation for a shortage is planned from its trigger.")
-    w = terms.contract.w if w is None else w
-    _check_power(terms, w)
+    # A trigger's proposal follows the nominations itself, and a provider may test what it has yet to prove.
+    most_w = terms.contract.w
+    if not trigger and not is_request and delivery.start < delivery.end:
+        most_w = int(terms.callable_w(delivery.start, delivery.end).min())
+    w = max(most_w, terms.least_w) if w is None else w
+    _check_power(terms, w, most_w)
     _check_notice(terms, delivery.start, at)
     if is_request:  # a clash would tell the provider of a plan that it has not been notified of
         terms.activations = [
@@ -220,9 +231,10 @@ def move_end(name: str, end: datetime, *, by: Actor, at: datetime) -> None:
 def set_power(name: str, start: datetime, w: int, *, by: Actor, at: datetime) -> None:
     """A plant's set point from that quarter-hour on, until any later one."""
     own, terms = _open(name, by, Stage.PLANNED, Stage.NOTIFIED, Stage.CONFIRMED)
-    _check_power(terms, w)
     if not max(at, own.start) <= start < own.end:
         raise Unfit("start", "A set point starts in what is left of the delivery.")
+    available = terms.callable_w(start, start + quarters.QUARTER * (terms.swing_quarters + 1))
+    _check_power(terms, w, terms.contract.w if own.reason == Reason.PROVIDER_TEST else int(available.max()))
     revision = facts.open_revision(f"Activation {name}", by=by, at=at)
     facts.replace(SetPoint, {"activation": name, "start": start}, {"w": w}, revision)
     _step(own, "set_point", f"The set point is {units.mw(w)} MW from {clock(start)}.", by=by, at=at)

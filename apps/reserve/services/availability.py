@@ -9,18 +9,11 @@ from apps.core.rules import amounts, quarters
 from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import PortalError
 from apps.reserve import parameters
-from apps.reserve.models import Agreement, DeliveryControl, Item, Nomination, Outage, Reason
+from apps.reserve.models import DeliveryControl, Item, Nomination, Reason
 from apps.reserve.rules import control, units
 from apps.reserve.rules.series import Series, overlap
 from apps.reserve.services.lines import Sheet
 from apps.reserve.services.terms import Terms
-
-
-def coordinated(terms: Terms, start: datetime, end: datetime) -> Ints:
-    power = np.zeros(quarters.count(start, end), dtype=np.int64)
-    for outage in terms.book.rows(Outage, contract=terms.contract.contract, state=Agreement.AGREED):
-        power[overlap(start, len(power), outage.start, outage.end)] = outage.w
-    return power
 
 
 def plant(sheet: Sheet, start: datetime, end: datetime, winter: Sequence[DeliveryControl]) -> Ints:
@@ -44,7 +37,7 @@ def plant(sheet: Sheet, start: datetime, end: datetime, winter: Sequence[Deliver
                     f"After {failed.activation}, the plant is unavailable until a start succeeds.",
                 )
     _monitor_prices(sheet, price)
-    excused, lacking = control.missing(contract.w, available, coordinated(terms, start, end))
+    excused, lacking = control.missing(contract.w, available, terms.coordinated_w(start, end))
     cents, percent = contract.reservation_cents, sheet.setting(parameters.UNAVAILABLE)
     detail = f"{units.mw(contract.w)} MW are reserved for {len(available) // 4} hours."
     sheet.priced(Item.RESERVATION, "5.2.4", contract.w * len(available), cents, detail)
@@ -88,7 +81,9 @@ def portfolio(
     """Gives the power that is paid, and why the portfolio is out of the next tender, if it is."""
     terms, contract = sheet.terms, sheet.terms.contract
     sheddable = np.zeros(quarters.count(start, end), dtype=np.int64)
-    for point in terms.book.points(contract.unit):
+    if not (members := terms.book.points(contract.unit)):
+        sheet.flag("no_points", f"{contract.unit} has no delivery points, so nothing of it is available.")
+    for point in members:
         sheddable += point.available(metered(terms, point.name, start, end))
     counted = [each for each in winter if each.reason != Reason.PROVIDER_TEST and not each.force_majeure]
     tested = [each for each in winter if each.reason == Reason.PROVIDER_TEST and not each.penalised]

@@ -1,16 +1,15 @@
 """Certifies SDR portfolios from their metered past (Reserve Rules 5.3.1)."""
 
 from dataclasses import astuple
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 
 import numpy as np
 
-from apps.core.rules import quarters
+from apps.core.rules import calendar, quarters
 from apps.reserve import parameters
 from apps.reserve.models import Certificate, Portfolio
-from apps.reserve.rules import certification, units
-from apps.reserve.rules.series import Bools, Series
+from apps.reserve.rules import baseline, certification, units
 from apps.reserve.services import terms
 from apps.reserve.services.book import Book
 from apps.runs.models import Run
@@ -46,13 +45,11 @@ class Certifier:
         holidays = date(year, 12, stated) if stated else certification.school_holidays(year)
         return [certification.cell_of(hour, holidays) for hour in quarters.between(start, end)[::4]]
 
-    def _dear(self, position: int) -> Bools:
+    def _dear(self, position: int) -> list[datetime]:
         """The hours whose mean price on any one exchange reaches the threshold."""
         start, end = self.winters[position]
-        count, threshold = (
-            quarters.count(start, end),
-            self.book.parameters.get(parameters.DEAR_PRICE, self.day),
-        )
+        count = quarters.count(start, end)
+        threshold = self.book.parameters.get(parameters.DEAR_PRICE, self.day)
         prices: dict[str, np.ndarray] = {}
         for row, covered in self.book.day_ahead(start, end):
             prices.setdefault(row.exchange, np.zeros(count, dtype=np.int64))[covered] = row.cents
@@ -64,14 +61,17 @@ class Certifier:
         dear = np.zeros(count // 4, dtype=bool)
         for own in prices.values():
             dear |= own.reshape(-1, 4).sum(axis=1) >= int(threshold * 400)
-        return dear
+        return [start + certification.HOUR * hour for hour in np.flatnonzero(dear).tolist()]
 
     def certify(self, unit: Portfolio) -> Certificate:
         book, points = self.book, self.book.points(unit.unit)
         method = terms.method(book, unit, None, self.day)
         available, falls = [], list[Fraction | None]()
         for (start, end), dear in zip(self.winters, self.dear, strict=True):
-            offtakes = [book.metered(point.name, start, end) for point in points]
+            # The baselines of early November come from the days before the winter.
+            first = start - calendar.DAY * (baseline.DAYS_SEARCHED + 1)
+            pasts = [book.metered(point.name, first, end) for point in points]
+            offtakes = [each.between(start, end) for each in pasts]
             for point, offtake in zip(points, offtakes, strict=True):
                 if not offtake.known.all():
                     detail = (
@@ -82,12 +82,7 @@ class Certifier:
             available.append(
                 np.sum([p.available(o.values) for p, o in zip(points, offtakes, strict=True)], axis=0)
             )
-            whole = Series(
-                start,
-                np.sum([o.values for o in offtakes], axis=0),
-                np.all([o.known for o in offtakes], axis=0),
-            )
-            falls += certification.reductions(whole, dear, method)
+            falls += certification.reductions(pasts, dear, method, book.unusual_days(unit.unit))
         known = [each for each in falls if each is not None]
         if len(known) < len(falls):
             detail = f"{len(falls) - len(known)} dear hours have no baseline, and are left out."

@@ -14,16 +14,14 @@ from apps.core.services.parameters import Parameters
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.reserve import parameters
-from apps.reserve.models import Activation, Contract, ContractMonth, Offer, Standing
+from apps.reserve.models import Activation, Contract, ContractMonth, Decree, Offer, Standing
 from apps.reserve.rules import units
-from apps.reserve.services import bidding, selecting
+from apps.reserve.services import bidding, valuing
 from apps.reserve.services.book import Book
+from apps.reserve.services.eligibility import equipment
 from apps.runs.models import Run
 
-FROM_THE_OFFER = (
-    *("tender", "party_id", "kind", "winters", "reservation_cents", "cold_start_cents", "hot_start_cents"),
-    *("variable_cents", "prolongation_cents"),
-)
+FROM_THE_OFFER = ("tender", "party_id", "kind", "winters", "prolongation_cents")
 
 
 def _winters_used(name: str) -> set[int]:
@@ -72,10 +70,10 @@ def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
 def _check_double_use(rows: pd.DataFrame, book: Book, receipt: Receipt) -> None:
     others: list[Any] = [each for name, each in book.contracts.items() if name not in set(rows["contract"])]
     for row in rows[~rows["withdrawn"]].itertuples():
-        own = selecting.equipment(book, row.unit)
+        own = equipment(book, row.unit)
         for other in others:
             overlaps = -row.winters < row.first_winter - other.first_winter < other.winters
-            if overlaps and own & selecting.equipment(book, other.unit):
+            if overlaps and own & equipment(book, other.unit):
                 receipt.findings.add(row.line, "unit", f"{row.unit} is already bound by {other.contract}.")
         others.append(row)
 
@@ -85,12 +83,14 @@ def award(run: Run, at: datetime) -> None:
     tender, standings = run.variant, list(Standing.objects.filter(run=run).order_by("offer"))
     revision = facts.open_revision(f"The award of {tender}", by=OPERATOR, at=at)
     offers = {each.offer: each for each in Offer.objects.as_of(run.revision).filter(tender=tender)}
+    decrees = {each.offer: each for each in Decree.objects.as_of(run.revision).filter(tender=tender)}
     for standing in standings:
         offer, name = offers[standing.offer], f"{tender}-{standing.offer}".upper()
         stored = Contract.objects.current().filter(contract=name).first()
         if stored and stored.tender != tender:
             raise PortalError(f"The name {name} is taken.")
         terms = {field: getattr(offer, field) for field in FROM_THE_OFFER}
+        terms |= valuing.stated(offer, decrees.get(offer.offer))
         terms |= {"w": standing.selected_w, "first_winter": run.period.year}
         if stored and any(getattr(stored, field) != value for field, value in terms.items()):
             _end(stored, revision)

@@ -1,6 +1,5 @@
 """Pays an activation, and controls its delivery (Reserve Rules 6.2.3, 6.2.4, 6.3.3 and 6.3.4)."""
 
-from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +17,6 @@ from apps.reserve.models import (
     Portfolio,
     Reason,
     Stage,
-    UnusualDay,
 )
 from apps.reserve.rules import baseline, control, points, units
 from apps.reserve.services import availability
@@ -151,7 +149,9 @@ class Settler:
             raise PortalError(f"{unit.unit} has no delivery points.")
         percent = Fraction(self.sheet.setting(parameters.SDR_TOLERANCE, self.day))
         found = control.portfolio(
-            *(unit.mode, terms.contract.w, members),
+            unit.mode,
+            terms.contract.w,
+            members,
             baselines=[self._baseline(unit, point, basis) for point in members],
             offtakes=[availability.metered(terms, point.name, own.start, own.end) for point in members],
             percent=percent,
@@ -181,10 +181,6 @@ class Settler:
                 )
             basis.append(f"The baseline of {point.name} is its nomination of the day before.")
             return nominated.values
-        unusual: set[date] = {each.day for each in book.rows(UnusualDay, unit=unit.unit)}
-        for other in self.terms.activations:
-            if other.state in DELIVERING:
-                unusual.update(map(quarters.day_of, (other.start, other.end - quarters.QUARTER)))
         first = quarters.midnight(self.day - calendar.DAY * (baseline.DAYS_SEARCHED + 2))
         found = baseline.x_of_y(
             point.name,
@@ -193,7 +189,7 @@ class Settler:
             notified=own.notified_at or own.start,
             start=own.start,
             count=quarters.count(own.start, own.end),
-            unusual=unusual,
+            unusual=book.unusual_days(unit.unit),
         )
         days = ", ".join(map(str, found.days))
         basis.append(

@@ -1,26 +1,29 @@
 """The files of the reserve's runs, and the regulator's report (Reserve Rules 5.2.2 and chapter 8)."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+
+from django.utils.translation import gettext as _
 
 from apps.core.rules import amounts, calendar, pdf, quarters, sheets
+from apps.core.services import language
+from apps.core.services.language import say
 from apps.reserve.models import (
-    DELIVERING,
+    Certificate,
     ContractMonth,
     DeliveryControl,
     Indicator,
-    MeterValue,
     ReserveLine,
     Standing,
 )
-from apps.reserve.rules import points, units
+from apps.reserve.rules import certification, fuel, units
 from apps.reserve.services import impact, statements
-from apps.reserve.services.book import Book
-from apps.reserve.services.terms import Terms
 from apps.runs.models import Run
 
+LINE = ("activation", "item", "section", "mwh", "price_eur", "amount_eur", "detail")
 REPORT = ("contracted", "available", "activated", "sold", "injected")
 CONTROL = ("start", "due_mw", "delivered_mw", "baseline_mw")
+REFERENCE = ("fuel", "eur_per_gj", "co2_eur_per_tonne")
+PERIOD = ("period", "day", "from_hour", "to_hour", "hours", "percent", "most_mw")
 ALL = "all"
 
 
@@ -51,15 +54,15 @@ def selection(standings: Sequence[Standing]) -> bytes:
 def standings(found: Sequence[Standing]) -> bytes:
     rows = (
         [
-            *(
-                each.offer,
-                each.party,
-                each.kind,
-                units.mw(each.w),
-                amounts.eur(each.total_cents),
-                each.outcome,
-            ),
-            *(units.mw(each.selected_w), amounts.eur(each.selected_cents), " ".join(each.explanation)),
+            each.offer,
+            each.party,
+            each.kind,
+            units.mw(each.w),
+            amounts.eur(each.total_cents),
+            each.outcome,
+            units.mw(each.selected_w),
+            amounts.eur(each.selected_cents),
+            " ".join(each.explanation),
         ]
         for each in found
     )
@@ -77,17 +80,13 @@ def standings(found: Sequence[Standing]) -> bytes:
     return sheets.as_csv(header, rows)
 
 
+def line_cells(own: ReserveLine) -> list[str]:
+    figures = figure(own.wh, 6), figure(own.price_cents, 2), amounts.eur(own.amount_cents)
+    return [own.activation, own.item, own.section, *figures, own.detail]
+
+
 def lines(found: Sequence[ReserveLine]) -> bytes:
-    rows = (
-        [
-            *(each.contract, each.activation, each.item, each.section, figure(each.wh, 6)),
-            *(figure(each.price_cents, 2), amounts.eur(each.amount_cents), each.detail),
-        ]
-        for each in found
-    )
-    return sheets.as_csv(
-        ["contract", "activation", "item", "section", "mwh", "price_eur", "amount_eur", "detail"], rows
-    )
+    return sheets.as_csv(["contract", *LINE], ([each.contract, *line_cells(each)] for each in found))
 
 
 def control_rows(own: DeliveryControl) -> list[list[str]]:
@@ -125,31 +124,6 @@ def quarter_hours(found: Sequence[impact.Quarter]) -> bytes:
     return sheets.as_csv(["start", *impact.COLUMNS, "shortage_indicator", "price_basis"], rows)
 
 
-def _corrections(book: Book, start: datetime, end: datetime) -> Iterator[list[object]]:
-    for contract in book.contracts.values():
-        if contract.covers(units.winter_of(quarters.day_of(start))) and contract.kind == units.SGR:
-            injected = book.rows(
-                MeterValue, "start", meter=contract.unit, start__gte=start, start__lt=end, w__gt=0
-            )
-            yield from ([each.meter, each.start, units.mw(each.w), "0"] for each in injected)
-    for own in book.activations:
-        if own.state in DELIVERING and own.end > start and own.start < end + calendar.DAY:
-            terms = Terms.named(book, own.contract)
-            names = [
-                each.name for each in book.points(terms.contract.unit) if each.kind == points.TRANSMISSION
-            ]
-            period = {"start__gte": max(start, own.start - terms.ramp), "start__lt": min(end, own.end)}
-            replaced = book.rows(MeterValue, "meter", "start", meter__in=names, **period)
-            yield from (
-                [each.meter, each.start, units.mw(each.w), figure(each.nominated_w, 6)] for each in replaced
-            )
-
-
-def perimeter_corrections(book: Book, start: datetime, end: datetime) -> bytes:
-    """What counts in perimeters: nothing of a plant (6.2.4), and a shed point's nomination (6.3.4)."""
-    return sheets.as_csv(["meter", "start", "measured_mw", "counted_mw"], _corrections(book, start, end))
-
-
 def indicators(run: Run, month: statements.Month, found: Sequence[impact.Quarter]) -> list[Indicator]:
     def indicator(name: str, *kinds: str) -> Indicator:
         own = {each.contract: each for each in month.statements if each.kind in kinds}
@@ -184,32 +158,46 @@ def statement_name(own: ContractMonth) -> str:
 
 
 def statement_pdf(own: ContractMonth, *, draft: bool = False) -> bytes:
-    paper = pdf.Document(
-        "Strategic reserve statement",
-        subtitle=f"{own.contract}, {calendar.month_name(own.month)}",
-        draft=draft,
-    )
+    """In the active language."""
+
+    def number(value: int | None, places: int = 2) -> str:
+        return figure(value, places).replace(".", "," if language.is_french() else ".")
+
+    subtitle = f"{own.contract}, {say(calendar.month_name(own.month))}"
+    paper = pdf.Document(say("Strategic reserve statement"), subtitle=subtitle, draft=draft)
     facts = [
-        ("Provider", own.party),
-        ("Contracted", f"{units.mw(own.w)} MW of {own.kind}"),
-        ("Run", str(own.run_id)),
+        (_("Provider"), own.party),
+        (_("Contracted"), f"{number(own.w, 6)} MW ({own.kind})"),
+        (_("Run"), str(own.run_id)),
     ]
     if own.earlier_cents is not None:
-        facts.append(("Stated before", f"{amounts.eur(own.earlier_cents)} EUR"))
-    direction = "To be paid by" if own.due_cents < 0 else "To be paid to"
-    paper.facts([*facts, (f"{direction} {own.party}", f"{amounts.eur(abs(own.due_cents))} EUR")])
+        facts.append((say("Stated before"), f"{number(own.earlier_cents)} EUR"))
+    direction = _("The provider pays") if own.due_cents < 0 else _("The provider receives")
+    paper.facts([*facts, (direction, f"{number(abs(own.due_cents))} EUR")])
     rows = [
         [
-            *(f"{each.activation} {each.get_item_display()}".strip(), f"{each.detail} ({each.section})"),
-            *(figure(each.wh, 6), figure(each.price_cents, 2), amounts.eur(each.amount_cents)),
+            f"{each.activation} {each.get_item_display()}".strip(),
+            f"{say(each.detail)} ({each.section})",
+            number(each.wh, 6),
+            number(each.price_cents),
+            number(each.amount_cents),
         ]
         for each in ReserveLine.objects.filter(run=own.run_id, contract=own.contract)
     ]
-    total = ["Total", "", "", "", amounts.eur(own.amount_cents)]
-    paper.table(
-        ["Item", "Basis, and section of the Rules", "MWh", "Price", "EUR"],
-        rows,
-        figures=[2, 3, 4],
-        total=total,
-    )
+    header = [_("Item"), _("Basis, and section of the Rules"), "MWh", _("Price"), "EUR"]
+    paper.table(header, rows, figures=[2, 3, 4], total=[_("Total"), "", "", "", number(own.amount_cents)])
     return paper.render()
+
+
+def reference_rows(quotes: Mapping[str, fuel.Quote]) -> list[list[str]]:
+    return [
+        [name, amounts.fixed(units.rounded(own.fuel * 10**4), 4), amounts.eur(units.rounded(own.co2 * 100))]
+        for name, own in quotes.items()
+    ]
+
+
+def period_rows(own: Certificate) -> list[list[object]]:
+    return [
+        [row, *certification.COLUMNS[column], hours, percent, units.mw(w)]
+        for row, column, hours, percent, w in own.periods
+    ]

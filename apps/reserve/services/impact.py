@@ -10,7 +10,7 @@ from apps.core.rules import quarters
 from apps.core.rules.quarters import QUARTER
 from apps.reserve import parameters
 from apps.reserve.models import DELIVERING, Balance, LadderStep, Margin, Stage, Trigger
-from apps.reserve.rules import imbalance, timeline, units
+from apps.reserve.rules import imbalance, series, timeline, units
 from apps.reserve.rules.series import overlap
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
@@ -59,13 +59,9 @@ class _Use:
         self.sold, self.need = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
         self.triggered, self.to_cover = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
         for trigger in book.rows(Trigger, start__lt=end, end__gt=start):
-            here, there = (
-                overlap(start, count, trigger.start, trigger.end),
-                overlap(trigger.start, len(trigger.need_w), start, end),
-            )
-            self.sold[here] += trigger.sold_w[there]
-            self.need[here] += trigger.need_w[there]
-            self.to_cover[here] = True
+            series.add(self.sold, start, trigger.sold_w, trigger.start)
+            series.add(self.need, start, trigger.need_w, trigger.start)
+            self.to_cover[overlap(start, count, trigger.start, trigger.end)] = True
         for own in book.activations:
             if own.notified_at is None or own.notified_at >= end or own.end <= start:
                 continue
@@ -76,10 +72,9 @@ class _Use:
                 self.to_cover[overlap(start, count, own.start, own.end)] |= not own.trigger
             if own.state in DELIVERING:
                 terms = Terms.named(book, own.contract)
-                first, asked = own.start - terms.ramp, terms.requested(own)
-                self.power[terms.contract.kind][overlap(start, count, first, own.end)] += asked[
-                    overlap(first, len(asked), start, end)
-                ]
+                series.add(
+                    self.power[terms.contract.kind], start, terms.requested(own), own.start - terms.ramp
+                )
 
 
 def between(book: Book, start: datetime, end: datetime) -> list[Quarter]:
@@ -130,7 +125,10 @@ def _priced(book: Book, own: Quarter, balance: Balance | None, ladder: dict[int,
 
 
 def flag_gaps(book: Book, found: list[Quarter]) -> None:
-    """Says why a quarter-hour that the reserve touched has no price."""
+    """Says where less was activated than sold, and why a quarter-hour has no price."""
+    if short := [own.start for own in found if own.injected_w < 0]:
+        detail = f"Less was activated than the exchanges sold for {quarters.ranges(short)}."
+        book.flag("reserve_day_ahead", "sold_not_activated", detail)
     gaps: dict[str, list[datetime]] = defaultdict(list)
     for own in found:
         if own.regime != imbalance.MARKET and own.positive is None:

@@ -1,4 +1,4 @@
-"""Takes SGR nominations (Reserve Rules 5.2.5 and 6.2.1)."""
+"""Takes SGR nominations, and week-ahead prices (Reserve Rules 5.2.5, 6.2.1 and Annex 3)."""
 
 import pandas as pd
 
@@ -7,9 +7,9 @@ from apps.core.rules.errors import Forbidden
 from apps.core.services import bulk, facts, notices
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
-from apps.reserve.models import STAFF, Contract, Nomination, Plant
+from apps.reserve.models import STAFF, Contract, Nomination, Plant, WeekPrice
 from apps.reserve.rules import units
-from apps.reserve.services import bidding
+from apps.reserve.services.audiences import with_role
 
 KEY = ["start", "unit"]
 
@@ -43,7 +43,7 @@ def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
             body = (
                 f"It has {units.mw(available[own.index].min())} MW for {quarters.ranges(list(own['start']))}."
             )
-            notices.notify(bidding.with_role(*STAFF), f"{unit} is not fully available", body, at=receipt.at)
+            notices.notify(with_role(*STAFF), f"{unit} is not fully available", body, at=receipt.at)
     return counts
 
 
@@ -64,3 +64,12 @@ def _check_gate(rows: pd.DataFrame, available: pd.Series, receipt: Receipt) -> N
         ),
     ):
         receipt.findings.add_rows(rows[chosen].head(1), "start", lambda row, said=message: said)  # type: ignore[misc]
+
+
+def store_week_prices(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
+    for row in rows.itertuples():
+        if (week := row.week.date()).weekday():
+            receipt.findings.add(row.line, "week", f"Name the week by its Monday, which {week} is not.")
+        elif week <= quarters.day_of(receipt.at) and not receipt.is_staff:
+            receipt.findings.add(row.line, "week", "A week's prices are sent before it begins.")
+    return tables.merge(WeekPrice, rows, ["unit", "week"], receipt)

@@ -13,7 +13,8 @@ from apps.reserve import parameters
 from apps.reserve.models import STAFF, Agreement, Contract, Outage
 from apps.reserve.rules import units
 from apps.reserve.rules.timeline import HOUR
-from apps.reserve.services import bidding, versions
+from apps.reserve.services import versions
+from apps.reserve.services.audiences import with_role
 
 
 def _check(own: Outage, start: datetime, end: datetime, at: datetime) -> None:
@@ -40,7 +41,7 @@ def _check(own: Outage, start: datetime, end: datetime, at: datetime) -> None:
 def _save(own: Outage, text: str, by: Actor, at: datetime, **changes: object) -> Outage:
     own = versions.save(own, f"Outage {own.outage}", by=by, at=at, **changes)
     audit.record(text, own.outage, by=by, at=at, reason=own.reason, parties=[own.party_id], staff=STAFF)
-    others = bidding.with_role(*STAFF) if by.party_id == own.party_id else [own.party_id]
+    others = with_role(*STAFF) if by.party_id == own.party_id else [own.party_id]
     body = f"{text} It runs from {units.clock(own.start)} to {units.clock(own.end)}."
     notices.notify(others, f"Outage {own.outage} of {own.contract}", body, url=own.get_absolute_url(), at=at)
     return own

@@ -12,7 +12,16 @@ from apps.core.services.parameters import Parameters
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.reserve import parameters
-from apps.reserve.models import Contract, DeliveryPoint, Offer, Plant, Portfolio, Standing, sealed
+from apps.reserve.models import (
+    CombinedTest,
+    Contract,
+    DeliveryPoint,
+    Offer,
+    Plant,
+    Portfolio,
+    Standing,
+    sealed,
+)
 from apps.reserve.rules import points, units
 
 
@@ -127,3 +136,16 @@ def store_points(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         if modes[row.unit] == points.DROP_TO and row.kind in points.IN_DISTRIBUTION:
             receipt.findings.add(row.line, "kind", points.only_drop_by(row.point))
     return tables.merge(DeliveryPoint, rows, ["unit", "point"], receipt)
+
+
+def store_combined_tests(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
+    given = {
+        (each.point, name) for each in DeliveryPoint.objects.current() for name in each.as_rule().services
+    }
+    for row in rows[~rows["withdrawn"]].itertuples():
+        if (row.point, row.service) not in given:
+            message = f"{row.point} is not registered as giving {row.service.upper()}."
+            receipt.findings.add(row.line, "service", message)
+        if row.day.date() > quarters.day_of(receipt.at):
+            receipt.findings.add(row.line, "date", "A test is recorded once it has been held.")
+    return tables.merge(CombinedTest, rows, ["point", "service", "day"], receipt)

@@ -1,15 +1,17 @@
 """Selects a tender's offers, and tells each where it stood (Reserve Rules 5.2.2, 5.3.4 and 5.4)."""
 
-import re
 from fractions import Fraction
+from itertools import combinations
 
 from apps.core.rules.errors import PortalError
+from apps.core.rules.words import listed
 from apps.reserve import parameters
-from apps.reserve.models import Certificate, Coverage, Exclusion, Need, Offer, Outcome, Plant, Standing
-from apps.reserve.rules import offers, points, selection, units
+from apps.reserve.models import Coverage, Decree, Need, Offer, Outcome, Plant, Standing
+from apps.reserve.rules import offers, selection, units
 from apps.reserve.rules.selection import Candidate
-from apps.reserve.services import certifying
 from apps.reserve.services.book import Book
+from apps.reserve.services.eligibility import Judge, equipment
+from apps.reserve.services.valuing import Valuer
 from apps.runs.models import Run
 
 JOB = "reserve-tender"
@@ -24,16 +26,6 @@ def _need(row: Need) -> offers.Need:
     return offers.Need(row.winter, row.total_w, bounds("min"), bounds("max"), *scenario)
 
 
-def equipment(book: Book, name: str) -> set[str]:
-    """What can serve only once: the unit, and its generators or its points (note 11, note 77)."""
-    unit = book.units.get(name)
-    if unit is None:
-        return set()
-    generators = re.findall(r"[^\s,;+]+", unit.generators.upper()) if isinstance(unit, Plant) else []
-    parts = [f"generator|{unit.party_id}|{each}" for each in generators]
-    return {f"unit|{name}", *parts, *(f"point|{point.name}" for point in book.points(name))}
-
-
 class Selector:
     def __init__(self, book: Book, run: Run) -> None:
         self.book, self.run, self.tender = book, run, run.variant
@@ -41,14 +33,14 @@ class Selector:
         self.rows = {row.offer: row for row in book.rows(Offer, "offer", tender=self.tender)}
         if not self.rows:
             raise PortalError(f"{self.tender} has no offers. Load reserve_offers.")
-        self.offers = {name: self._offer(row) for name, row in self.rows.items()}
+        self.decrees = {each.offer: each for each in book.rows(Decree, tender=self.tender)}
+        links = self._links()
+        judge = Judge(book, run, [need.winter for need in self.needs], self.decrees)
+        self.faults = judge.faults(self.rows, links)
+        self.valuer, self.remarks = Valuer(book, self.tender, run.period), dict[str, list[str]]()
+        self.offers = {name: self._offer(row, links[name]) for name, row in self.rows.items()}
         hours = book.parameters.get(parameters.WINTER_HOURS, run.period)
         self.pays = {name: offers.remuneration(each, self.needs, hours) for name, each in self.offers.items()}
-        self.struck = {each.offer: each.reason for each in book.rows(Exclusion, tender=self.tender)}
-        self.certificates = {
-            each.unit: each for each in Certificate.objects.filter(run=run.arguments["certification"])
-        }
-        self.faults = {name: self._faults(row) for name, row in self.rows.items()}
         eligible = [each for each in self.offers.values() if not self.faults[each.name]]
         self.ranks = offers.ranks(
             eligible,
@@ -63,50 +55,49 @@ class Selector:
             for each in eligible
         }
 
-    def _offer(self, row: Offer) -> offers.Offer:
+    def _links(self) -> dict[str, frozenset[str]]:
+        """What each offer requires. An imposed one is taken whatever its bidder's conditions."""
+        names = {name.upper(): name for name in self.rows}
+        return {
+            name: frozenset(() if name in self.decrees else (names[each] for each in row.requires.split()))
+            for name, row in self.rows.items()
+        }
+
+    def _offer(self, row: Offer, requires: frozenset[str]) -> offers.Offer:
+        decree = self.decrees.get(row.offer)
+        prices, self.remarks[row.offer] = self.valuer.prices(row, decree)
         return offers.Offer(
-            *(row.offer, row.kind, row.w, row.winters, row.reservation_cents, row.cold_start_cents),
-            *(row.hot_start_cents, row.variable_cents, row.divisible),
-            frozenset({*row.exclusive_groups.split(), *equipment(self.book, row.unit)}),
+            name=row.offer,
+            kind=row.kind,
+            w=decree.w if decree else row.w,
+            winters=row.winters,
+            divisible=row.divisible and not decree,
+            groups=frozenset({*row.exclusive_groups.split(), *equipment(self.book, row.unit)}),
+            requires=requires,
+            imposed=decree is not None,
+            **prices,
         )
 
-    def _faults(self, row: Offer) -> list[str]:
-        found = (
-            [f"The reserve operator left it out: {self.struck[row.offer]}"]
-            if row.offer in self.struck
-            else []
-        )
-        if row.winters > len(self.needs):
-            found.append("It covers more winters than the tender has.")
-        if not row.unit:
-            return found
-        unit, own = self.book.units.get(row.unit), equipment(self.book, row.unit)
-        if unit is None or (unit.party_id, unit.kind) != (row.party_id, row.kind):
-            return [*found, f"{row.unit} is not an {row.kind} unit of {row.party_id}."]
-        for other in self.book.contracts.values():
-            overlaps = any(other.covers(need.winter) for need in self.needs[: row.winters])
-            if other.tender != self.tender and overlaps and own & equipment(self.book, other.unit):
-                found.append(f"{row.unit} is already bound by a contract in those winters.")
-        if isinstance(unit, Plant):
-            return found + [f"{row.unit} has a Pmax of {units.mw(unit.pmax_w)} MW."] * (row.w > unit.pmax_w)
-        for point in self.book.points(row.unit):
-            found += points.faults(point, unit.mode, row.w)
-            if reason := self.run.arguments["barred"].get(point.name):
-                found += [f"{point.name} is barred from this tender.", reason]
-        certificate = self.certificates.get(row.unit)
-        if certificate is None or certificate.fingerprint != certifying.fingerprint(self.book, unit):
-            found.append(
-                f"{row.unit} is not certified for this tender as it now stands (Reserve Rules 5.3.1)."
-            )
-        elif row.w > certificate.most_w:
-            found.append(
-                f"{row.unit} is certified for {units.mw(certificate.most_w)} MW (Reserve Rules 5.3.1)."
-            )
-        return list(dict.fromkeys(found))
+    def _check_decrees(self) -> None:
+        imposed = [self.offers[name] for name in sorted(self.decrees)]
+        for each in imposed:
+            if faults := self.faults[each.name]:
+                raise PortalError(f"A decree imposes {each.name}, which can't be taken. {' '.join(faults)}")
+        for one, other in combinations(imposed, 2):
+            if one.groups & other.groups:
+                raise PortalError(
+                    f"Decrees impose both {one.name} and {other.name}, which exclude each other."
+                )
 
     def select(self) -> tuple[list[Standing], list[Coverage]]:
-        seconds = self.book.parameters.get(parameters.SOLVER_SECONDS, self.run.period)
-        found = selection.select(list(self.candidates.values()), self.needs, seconds)
+        self._check_decrees()
+        get, day = self.book.parameters.get, self.run.period
+        found = selection.select(
+            list(self.candidates.values()),
+            self.needs,
+            get(parameters.SOLVER_SECONDS, day),
+            least_excess=bool(get(parameters.LEAST_EXCESS, day)),
+        )
         self._flag_missing_offers()
         self._flag_shared_groups()
         dearest = {name: self._unit_cost(each) for name, each in self.candidates.items()}
@@ -194,11 +185,14 @@ class Selector:
         ]
         if (rank := self.ranks.get(row.offer)) and rank.percent < 100:
             said.append(f"With the cheaper SDR offers before it, it counts for {rank.percent}% of its MW.")
+        said += self.remarks[row.offer]
+        offer, groups = self.offers[row.offer], self.offers[row.offer].groups
+        if offer.requires:
+            said.append(f"It can be taken only with all of {listed(sorted(offer.requires))}.")
+        if taken_w[row.offer] == offer.w:
+            return said
         if taken_w[row.offer]:
-            return said + ["More of it would have cost more than the need requires."] * (
-                taken_w[row.offer] < row.w
-            )
-        groups = self.offers[row.offer].groups
+            return [*said, "More of it would have cost more than the need requires."]
         rivals = [self.rows[name] for name, w in taken_w.items() if w and groups & self.offers[name].groups]
         if own := [each.offer for each in rivals if each.party_id == row.party_id]:
             return [*said, f"It excludes {', '.join(own)}, which was selected."]

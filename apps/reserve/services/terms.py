@@ -1,5 +1,6 @@
 """A contract as it is carried out: its unit, its times, its limits and its prices."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
@@ -12,8 +13,9 @@ from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import PortalError
 from apps.core.services.parameters import Parameter
 from apps.reserve import parameters
-from apps.reserve.models import DELIVERING, Activation, Contract, Plant, Portfolio, SetPoint, Stage
+from apps.reserve.models import DELIVERING, Activation, Contract, Plant, Portfolio, Reason, Stage
 from apps.reserve.rules import baseline, fuel, timeline
+from apps.reserve.rules.series import overlap
 from apps.reserve.rules.timeline import HOUR, MINUTE, Delivery
 from apps.reserve.services.book import Book
 
@@ -27,6 +29,21 @@ def method(book: Book, unit: Portfolio, contract: Contract | None, day: date) ->
         longest=4 * get(parameters.SDR_LONGEST[unit.variant], day),
         adjusted_over=4 * get(parameters.ADJUSTMENT, day),
         third_category=unit.third_category,
+    )
+
+
+def costs_of(unit: Plant | Portfolio | None) -> fuel.Costs | None:
+    if not (isinstance(unit, Plant) and unit.fuel):
+        return None
+    return fuel.Costs(
+        fuel=unit.fuel,
+        gj_per_mwh=Fraction(unit.mj_per_mwh, 1000),
+        cold_fixed=Fraction(unit.cold_fixed_cents, 100),
+        hot_fixed=Fraction(unit.hot_fixed_cents, 100),
+        cold_gj=Fraction(unit.cold_mj, 1000),
+        hot_gj=Fraction(unit.hot_mj, 1000),
+        prolongation_gj_per_hour=Fraction(unit.prolongation_mj, 1000),
+        other_external=Fraction(unit.other_external_cents, 100),
     )
 
 
@@ -69,6 +86,11 @@ class Terms:
         return [
             each.delivery for each in self.activations if each.state not in idle and each.activation != but
         ]
+
+    def counted(self, winter: int | None = None) -> list[Delivery]:
+        """Those that the operator asked for, in one winter or in all."""
+        asked = [each for each in self.deliveries() if each.reason != Reason.PROVIDER_TEST]
+        return [each for each in asked if winter in (None, each.winter)]
 
     def is_hot(self, start: datetime) -> bool:
         if not isinstance(self.unit, Plant):
@@ -117,47 +139,61 @@ class Terms:
             return [f"{self.contract.contract} covers only its winters, from November to March."]
         return timeline.breaches(new, self.deliveries(but), self.limits(quarters.day_of(new.start)))
 
-    def prices(self, day: date) -> fuel.Prices:
-        contract, unit = self.contract, self.unit
-        if not (isinstance(unit, Plant) and unit.fuel):
-            return fuel.Prices(
-                contract.cold_start_cents,
-                contract.hot_start_cents,
-                contract.prolongation_cents,
-                contract.variable_cents,
-            )
-        costs = fuel.Costs(
-            unit.fuel,
-            Fraction(unit.mj_per_mwh, 1000),
-            Fraction(unit.cold_fixed_cents, 100),
-            Fraction(unit.hot_fixed_cents, 100),
-            Fraction(unit.cold_mj, 1000),
-            Fraction(unit.hot_mj, 1000),
-            Fraction(unit.prolongation_mj, 1000),
-            Fraction(unit.other_external_cents, 100),
+    @property
+    def costs(self) -> fuel.Costs | None:
+        """None where the contract's own prices are paid, and not the formulas of 6.2.3."""
+        return None if self.contract.fixed_prices else costs_of(self.unit)
+
+    @property
+    def stated_prices(self) -> fuel.Prices:
+        own = self.contract
+        return fuel.Prices(
+            own.cold_start_cents, own.hot_start_cents, own.prolongation_cents, own.variable_cents
         )
-        return fuel.prices(
-            costs,
-            day,
-            self.book.index,
-            lambda name: Fraction(self.book.parameters.get(parameters.FUEL[name], day)),
-        )
+
+    def prices(self, day: date, quote: Callable[..., fuel.Quote] = fuel.daily) -> fuel.Prices:
+        if (costs := self.costs) is None:
+            return self.stated_prices
+        setting = self.book.fuel_settings(day)
+        return fuel.prices(costs, quote(costs.fuel, day, self.book.index, setting), setting)
+
+    def coordinated_w(self, start: datetime, end: datetime) -> Ints:
+        power = np.zeros(quarters.count(start, end), dtype=np.int64)
+        for outage in self.book.outages:
+            if outage.contract == self.contract.contract:
+                power[overlap(start, len(power), outage.start, outage.end)] = outage.w
+        return power
+
+    def callable_w(self, start: datetime, end: datetime) -> Ints:
+        """The most that can be asked for. Until a plant is nominated, it is taken to be available."""
+        contract = self.contract
+        power = contract.w - self.coordinated_w(start, end)
+        if isinstance(self.unit, Plant):
+            nominated = self.book.nominated(contract.unit, start, end)
+            power = np.where(nominated.known, np.minimum(nominated.values, power), power)
+        return power if contract.proven_w is None else np.minimum(power, contract.proven_w)
 
     def set_points(self, activation: Activation) -> Ints:
         values = np.full(
             quarters.count(activation.start, activation.end), activation.set_point_w, dtype=np.int64
         )
-        for change in self.book.rows(SetPoint, "start", activation=activation.activation):
-            values[max(quarters.count(activation.start, change.start), 0) :] = change.w
+        for change in self.book.set_points:
+            if change.activation == activation.activation:
+                values[max(quarters.count(activation.start, change.start), 0) :] = change.w
         return values
 
     def requested(self, activation: Activation) -> Ints:
         """The power asked for, from the start of the ramp. For a portfolio, that is Rref."""
-        rising = timeline.ramp(self.least_w, self.ramp // quarters.QUARTER)
-        held = self.set_points(activation)
+        return np.concatenate([self.rising_w, self.following(self.set_points(activation).tolist())])
+
+    @property
+    def rising_w(self) -> Ints:
+        return timeline.ramp(self.least_w, self.ramp // quarters.QUARTER)
+
+    def following(self, set_points_w: list[int]) -> Ints:
         if isinstance(self.unit, Plant):
-            held = timeline.follow(held.tolist(), self.least_w, self.unit.pmax_w, self.unit.swing_minutes)
-        return np.concatenate([rising, held])
+            return timeline.follow(set_points_w, self.least_w, self.unit.pmax_w, self.unit.swing_minutes)
+        return np.array(set_points_w, dtype=np.int64)
 
 
 def _or(value: int | None, otherwise: int) -> int:

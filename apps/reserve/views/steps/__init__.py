@@ -1,0 +1,3 @@
+from apps.reserve.views.steps import activations, contracts, tenders, units
+
+EVERY = (*units.EVERY, *tenders.EVERY, *contracts.EVERY, *activations.EVERY)
