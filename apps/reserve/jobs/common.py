@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import datetime
 
 from apps.core.models import Role
@@ -12,8 +13,8 @@ class ReserveJob(Job):
     staff = Role.RESERVE_OPERATOR
 
     @staticmethod
-    def calculation(book: Book, files: list[File], results: list[Result]) -> Calculation:
-        return Calculation(files, book.flags, results, book.sources, book.parameters.used)
+    def calculation(book: Book, files: list[File], results: Sequence[Result]) -> Calculation:
+        return Calculation(files, book.flags, list(results), book.sources, book.parameters.used)
 
     def send(self, run: Run, name: str, data: bytes, to: str, at: datetime) -> None:
         kind = self.name.replace("-", "_")

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from django import forms
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.urls import reverse
 from django.utils import translation
 
@@ -34,14 +34,18 @@ def _by_party(
     run: Run, name: str, model: type[R], found: list[R], write: Callable[[list[R]], bytes]
 ) -> list[File]:
     """A party that had rows in the version before and has none now gets an empty file, which says so."""
-    before = model.objects.filter(run=run.arguments["replaces"]).values_list("party", flat=True).distinct()
+    replaced: QuerySet = model.objects.filter(run=run.arguments["replaces"])
+    parties: set[str] = {
+        *replaced.values_list("party", flat=True).distinct(),
+        *(each.party for each in found),
+    }
     return [
         File(
             f"reserve_{name}_{party}_{run.period:%Y%m}.csv",
             write([each for each in found if each.party == party]),
             (party,),
         )
-        for party in sorted({*before, *(each.party for each in found)} - {""})
+        for party in sorted(parties - {""})
     ]
 
 

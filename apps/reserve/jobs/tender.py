@@ -65,7 +65,7 @@ class CertificationJob(ReserveJob):
             ]
             for each in found
         )
-        return self.calculation(book, [File("certificates.csv", sheets.as_csv(header, rows))], list(found))
+        return self.calculation(book, [File("certificates.csv", sheets.as_csv(header, rows))], found)
 
     def publish(self, run: Run, at: datetime) -> None:
         for each in Certificate.objects.filter(run=run):

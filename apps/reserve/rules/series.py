@@ -38,8 +38,8 @@ class Series:
     def gaps(self) -> str:
         return self.name(~self.known)
 
-    def at(self, position: int) -> int | None:
-        return int(self.values[position]) if self.known[position] else None
+    def listed(self) -> list[int | None]:
+        return [int(value) if known else None for value, known in zip(self.values, self.known, strict=True)]
 
 
 def overlap(start: datetime, count: int, first: datetime, end: datetime) -> slice:

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from apps.core.rules.errors import Forbidden
 from apps.core.services import facts
@@ -75,7 +75,7 @@ def check_unit(row: Any, unit: Plant | Portfolio | None, receipt: Receipt) -> No
 
 def _check_brought_in(rows: pd.DataFrame, receipt: Receipt) -> None:
     """The portal's operator may bring in a closed tender's history. Staff can't touch what providers bid."""
-    held_here = Tender.objects.current()
+    held_here: QuerySet = Tender.objects.current()
     if receipt.by.is_operator:
         bid = Offer.objects.current().filter(added__party__isnull=False).values("tender")
         held_here = sealed().filter(Q(closes_at__gt=receipt.at) | Q(tender__in=bid))

@@ -37,7 +37,7 @@ def of_table(title: Any, rows: Iterable[Any], kind: TableKind, columns: Columns)
     )
 
 
-def of_list(name: str, rows: Iterable[Any], *, without: Collection[str] = (), **filters: object) -> Panel:
+def of_list(name: str, rows: Iterable[Any], *, without: Collection[str] = (), **filters: Any) -> Panel:
     """A part of one of the lists. `filters` select about the same rows there."""
     page = LISTS[name]
     table = page.table_class(list(rows), exclude=without, orderable=False, attrs=STYLE)

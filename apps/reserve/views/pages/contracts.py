@@ -47,7 +47,7 @@ def _nominations(terms: Terms) -> dict[str, Any] | None:
     (pmax,) = terms.book.series(models.Nomination, start, start + 4 * calendar.DAY, "pmax_w", unit=own.unit)
     if not pmax.known.any():
         return None
-    nominated = [pmax.at(at) for at in range(len(pmax.values))]
+    nominated = pmax.listed()
     return common.chart(start, {_("Nominated"): nominated, _("Contracted"): [own.w] * len(nominated)})
 
 

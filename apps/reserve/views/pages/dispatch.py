@@ -4,7 +4,6 @@ from collections import Counter
 from datetime import datetime, timedelta
 from typing import Any
 
-import numpy as np
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -21,6 +20,7 @@ from apps.core.views.lists import TimeColumn
 from apps.core.views.middleware import actor_of
 from apps.reserve import models
 from apps.reserve.rules import control, timeline, units
+from apps.reserve.rules.series import Series
 from apps.reserve.services import (
     covering,
     documents,
@@ -56,7 +56,7 @@ def _forecasts(book: Book, start: datetime, end: datetime) -> dict[str, Any] | N
         _("With incremental bids"): production + bids,
         _("With balancing reserves"): production + bids + balancing,
     }
-    return common.chart(start, {label: np.where(known, values, None) for label, values in shown.items()})
+    return common.chart(start, {label: Series(start, own, known).listed() for label, own in shown.items()})
 
 
 def dispatch(request: HttpRequest) -> HttpResponse:
