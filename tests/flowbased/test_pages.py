@@ -141,7 +141,7 @@ def test_the_demo_couples_a_day_without_the_extra(db, monkeypatch, client):
     }
     assert AuctionResult.objects.filter(cents__gt=0).exists()
     bids = read(client, "shadow-bids")
-    assert bids and not re.search("HILLTRADE|FERRY", str(bids))
+    assert bids and not re.search("HILLTRADE|TIDEPOWER", str(bids))
 
 
 def test_in_a_browser(coupled, page, live_server, make_user):

@@ -17,10 +17,10 @@ PARTIES = {
     "SEAGRID": ("Sea Grid", "tso"),
     "LANDGRID": ("Land Grid", "tso"),
     "HILLTRADE": ("Hill Trading", "power_brp"),
-    "FERRY": ("Ferry Power", "power_brp"),
+    "TIDEPOWER": ("Tide Power", "power_brp"),
     "WATCHDOG": ("Regional regulator", "regulator"),
 }
-TRADERS = ["HILLTRADE", "FERRY"]
+TRADERS = ["HILLTRADE", "TIDEPOWER"]
 
 
 @demo.builder
