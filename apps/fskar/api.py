@@ -12,7 +12,7 @@ from apps.core.models import Level, Role
 from apps.core.rules import calendar
 from apps.fskar.jobs import MonthOptions
 from apps.fskar.models import STAFF, AreaAccount
-from apps.fskar.services import explaining
+from apps.fskar.services import explaining, standing
 
 QUARTER = inline_serializer(
     "FskarQuarter",
@@ -47,7 +47,7 @@ class Obstacles(APIView):
         if not form.is_valid():
             return api.errors(400, str(form.errors["month"][0]), "month")
         month = form.cleaned_data["month"]
-        found = explaining.readiness(month, calendar.add_months(month, 1), actor)
+        found = standing.obstacles(month, calendar.add_months(month, 1), actor)
         return Response(
             [
                 {"day": day, "table": each.subject, "detail": each.detail}

@@ -3,10 +3,13 @@ from decimal import Decimal
 
 import pytest
 
+from apps.core.rules import calendar
 from apps.core.rules.errors import PortalError
 from apps.exchange.models import Message
+from apps.fskar import agenda
 from apps.fskar.models import AreaAccount, TsoStatement
 from apps.fskar.rules import invented
+from apps.fskar.services import standing
 from apps.runs.services import running
 from apps.transparency.models import Content
 from apps.transparency.services import publishing
@@ -77,6 +80,15 @@ def test_an_area_that_is_not_valid_yet_is_named(load):
     assert run("fskar", day=DAY).flags.filter(flag="left_out").count() == 2
 
 
+def test_the_ramp_of_an_area_that_joins_is_named_as_the_residue(load):
+    """GAMMA ramps by 48 MW towards DELTA's first schedule, which is 1 MWh at 100 EUR."""
+    load_day(load)
+    load("fskar_areas.csv", "area,block,valid_from,k_mw_per_hz\nDELTA,D,2025-06-11,1000")
+    load("fskar_exchanges.csv", f"{EXCHANGES}DELTA,{EDGED[-1]},48,\nGAMMA,{EDGED[-1]},-448,")
+    detail = run("fskar", day=DAY).flags.get(flag="residue").detail
+    assert "add up to 100.00 EUR, not to zero. An area joins or leaves at midnight" in detail
+
+
 def test_null_is_no_block(refused):
     (fault,) = refused("fskar_areas.csv", "area,block,valid_from,k_mw_per_hz\nALPHA,NULL,2025-01-01,1000")
     assert (fault.line, fault.field) == (2, "block")
@@ -88,6 +100,11 @@ def test_a_neighbouring_days_file_keeps_the_measurement(load, exported):
     assert f"ALPHA,{STARTS[-1]},400,100\n" in exported("fskar_exchanges")
 
 
+def _is_corrected(party):
+    (found,) = standing.days(DAY, DAY + calendar.DAY, as_actor(party), today=AT.date())
+    return found.is_corrected
+
+
 def test_a_correction_is_a_new_version(load):
     load_day(load)
     first, stale = run("fskar", day=DAY, publish=True), run("fskar", day=DAY)
@@ -95,7 +112,9 @@ def test_a_correction_is_a_new_version(load):
     load(
         "fskar_areas.csv", "area,block,valid_from,k_mw_per_hz\nALPHA,AB,2025-06-10,3000\nBETA,AB,2025-06-11,1"
     )
+    assert [_is_corrected(party) for party in ("FSKAR", "ALPHA", "BETA")] == [True, True, False]
     second = run("fskar", day=DAY, publish=True)
+    assert not _is_corrected("FSKAR")
     assert AreaAccount.objects.binding().get(area="ALPHA").amount_cents == 100_000
     assert second.supersedes == first and running.verify(first) == []
     with pytest.raises(PortalError, match="newer"):
@@ -137,10 +156,13 @@ def test_a_month_adds_its_days_and_a_correction_bills_the_difference(load):
     areas = {"A1": ("A", "ALPHA"), "A2": ("A", "ALPHA"), "B": ("B", "BETA")}
     for name, data in invented.tables(areas, date(2025, 3, 1), date(2025, 4, 1)).items():
         load(name, data)
-    day, month = (
-        run("fskar", day="2025-03-30", publish=True),
-        run("fskar-month", month="2025-03", publish=True),
-    )
+    day = run("fskar", day="2025-03-30", publish=True)
+    assert standing.unbilled_months() == []
+    run("fskar", day="2025-03-31", publish=True)
+    (todo,) = agenda.statements(as_actor("FSKAR"), AT)
+    assert todo.title == "Make the FSkar statements of March 2025"
+    month = run("fskar-month", month="2025-03", publish=True)
+    assert standing.unbilled_months() == []
     days = rows(month, "fskar_statement_ALPHA_202503.csv")
     assert [row["amount_eur"] for row in days if row["day"] == "2025-03-30"] == [
         row["amount_eur"] for row in rows(day, "statement.csv")[:2]

@@ -124,6 +124,9 @@ def remarks(day: Day, settled: Settled) -> list[Finding]:
         found.append(Finding(str(day.day), "system_split", detail))
     if rest := int(energy.cents(settled.exact.sum())):
         detail = f"The amounts of {day.day} add up to {amounts.eur(rest)} EUR, not to zero."
+        if day.outside_w.any():
+            cause = "An area joins or leaves at midnight, and its ramp on this day is in no account."
+            detail = f"{detail} {cause}"
         found.append(Finding(str(day.day), "residue", detail))
     return found
 

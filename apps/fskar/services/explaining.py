@@ -1,7 +1,7 @@
 """The quarter-hours behind an amount or a price, from what its run stored."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,9 @@ from django.db.models import Q, QuerySet, Sum
 
 from apps.core.models import Actor
 from apps.core.rules import amounts, calendar, quarters
-from apps.core.services import facts
 from apps.exchange.models import Message
 from apps.fskar.models import AreaAccount, Exchange, LinkAccount, LinkExchange, SettledDay
 from apps.fskar.rules import energy
-from apps.fskar.rules.checks import Finding
-from apps.fskar.services import areas
-from apps.fskar.services.inputs import Inputs
 
 # Each column of an explanation, with the decimals that its integers carry.
 PRICE_COLUMNS = {"deviation_mhz": 3, "reference_eur_mwh": 2, "component_eur_mwh": 2, "eur_per_mwh": 2}
@@ -88,23 +84,3 @@ def sources(own: AreaAccount, actor: Actor) -> QuerySet[Message]:
     )
     read = Q(revision__in=of_area.values("added")) | Q(revision__in=of_links.values("added"))
     return Message.objects.visible_to(actor).filter(read).order_by("id")
-
-
-def readiness(first: date, end: date, actor: Actor) -> dict[date, list[Finding]]:
-    """What keeps each day from being settled now. A TSO learns only what it has to send itself."""
-    inputs = Inputs(first, end, facts.latest_revision(), areas.tsos())
-    is_staff = actor.has_role(*Exchange.staff)
-    return {
-        day: [
-            each
-            for each in inputs.obstacles(inputs.day(day))
-            if is_staff or (each.area and each.area.tso and each.area.tso == actor.party_id)
-        ]
-        for day in inputs.days
-    }
-
-
-def latest_day() -> date | None:
-    """The last day that has a measured exchange."""
-    last = Exchange.objects.current().exclude(measured_wh=None).order_by("start").last()
-    return quarters.day_of(last.start) if last else None

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
-from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -19,7 +18,7 @@ from apps.core.views.middleware import actor_of
 from apps.core.views.twins import shown
 from apps.fskar.jobs import DayOptions, MonthOptions
 from apps.fskar.models import STAFF, AreaAccount, SettledDay, TsoStatement
-from apps.fskar.services import explaining, statements
+from apps.fskar.services import explaining, standing, statements
 from apps.fskar.views import scatter
 from apps.runs.models import Flag
 
@@ -43,19 +42,11 @@ def month(request: HttpRequest) -> HttpResponse:
     actor, today = actor_of(request), quarters.day_of(timezone.now())
     actor.require(Level.VIEWER, "see the settlement between TSOs", Role.TSO, *STAFF)
     form = MonthOptions(request.GET if "month" in request.GET else None)
-    first = (
-        form.cleaned_data["month"] if form.is_valid() else (explaining.latest_day() or today).replace(day=1)
-    )
-    end, is_staff = calendar.add_months(first, 1), actor.has_role(*STAFF)
-    accounts = AreaAccount.objects.visible_to(actor).binding().filter(day__gte=first, day__lt=end)
-    counted = accounts.filter(amount_cents__gt=0) if is_staff else accounts
-    cents = dict(counted.values_list("day").annotate(Sum("amount_cents")).order_by("day"))
-    runs = dict(accounts.values_list("day", "run"))
-    faults = explaining.readiness(first, max(first, min(end, today)), actor)
-    days = [
-        {"day": day, "cents": cents.get(day), "run": runs.get(day), "faults": faults.get(day, [])}
-        for day in sorted(faults.keys() | runs.keys(), reverse=True)
-    ]
+    latest = form.cleaned_data["month"] if form.is_valid() else standing.last_measured_day()
+    first = (latest or today).replace(day=1)
+    end = calendar.add_months(first, 1)
+    days = standing.days(first, end, actor, today=today)
+    cents = {each.day: each.cents for each in days if each.cents is not None}
     every_day = calendar.days(first, end)
     series = {"label": _("Amount"), "kind": "bars", "values": [cents.get(day, 0) / 100 for day in every_day]}
     context = {
@@ -63,12 +54,13 @@ def month(request: HttpRequest) -> HttpResponse:
         "month": first,
         "before": calendar.add_months(first, -1),
         "after": end,
-        "is_staff": is_staff,
-        "days": days,
+        "is_staff": actor.has_role(*STAFF),
+        "days": days[::-1],
         "total": sum(cents.values()),
-        "settled": len(runs),
-        "blocked": sum(bool(each) for each in faults.values()),
-        "is_complete": end <= today and not any(faults.values()),
+        "settled": len(cents),
+        "blocked": sum(bool(each.faults) for each in days),
+        "corrected": sum(each.is_corrected for each in days),
+        "is_complete": end <= today and not any(each.faults for each in days),
         "statements": TsoStatement.objects.visible_to(actor)
         .filter(run=statements.published(first))
         .order_by("tso"),
