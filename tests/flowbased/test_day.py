@@ -308,7 +308,7 @@ def test_rte_layout_on_the_longest_day_and_again_for_another(load, refused):
     assert "beyond the 24 hours" in refused("PTDF_20241029.csv", content.replace("1;4", "1;25"))[0].message
 
 
-def test_a_participants_orders_are_its_own(market, load, send, exported):
+def test_a_participants_orders_are_its_own_and_firm_once_coupled(market, load, send, exported):
     load("parties.csv", PARTIES)
     load("flowbased_orders.csv", orders(f"SA,A,{at(0)},sell,7,1.23,"), by="ANNA")
     assert [",1.23," in exported("flowbased_orders", by) for by in ("ANNA", "BERT", "NORTH")] == [
@@ -318,4 +318,7 @@ def test_a_participants_orders_are_its_own(market, load, send, exported):
     ]
     forged = table("order,hub,start,side,mw,eur_per_mwh,party", f"SA,A,{at(0)},sell,1,1,ANNA")
     assert send("flowbased_orders.csv", forged, by="BERT")[0].outcome == "not yours to send"
-    assert figures(run(), "accepted_orders.csv", "order", "accepted_mw")["SA"] == 193
+    assert figures(run(publish=True), "accepted_orders.csv", "order", "accepted_mw")["SA"] == 193
+    verdict = send("flowbased_orders.csv", orders(f"SA,A,{at(1)},sell,9,1,"), by="ANNA")[0]
+    assert f"The coupling of {DAY} is published, so its orders" in verdict.message.errors[0]
+    load("flowbased_orders.csv", forged)

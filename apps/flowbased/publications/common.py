@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from functools import partial
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.rules import calendar
@@ -82,11 +82,6 @@ class Ptdfs:
 
 def day_before(clock: time) -> Callable[[date], datetime]:
     return lambda day: calendar.instant(day - calendar.DAY, clock)
-
-
-def coupled_runs() -> QuerySet[Run]:
-    cleared = HourResult.objects.filter(run=OuterRef("pk"), welfare_cents__isnull=False)
-    return published.binding().filter(Exists(cleared))
 
 
 def daily(

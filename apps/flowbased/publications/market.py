@@ -26,7 +26,6 @@ from apps.flowbased.publications.common import (
     DOMAIN_PAGE,
     HUB,
     LABEL,
-    coupled_runs,
     daily,
     day_before,
     eur,
@@ -46,7 +45,7 @@ PRICE = eur("eur_per_mwh", _("Price"), "EUR/MWh")
 
 def _after_coupling(rows: Callable[[Run], declare.Rows], hour: int) -> Any:
     """Only a coupled day has these, so each edition carries its own deadline."""
-    return daily(rows, coupled_runs, due=lambda run: day_before(time(hour))(run.period))
+    return daily(rows, published.coupled, due=lambda run: day_before(time(hour))(run.period))
 
 
 publication(
@@ -95,7 +94,7 @@ publication(
             (*interval(row), row.source, row.sink, units.mw(row.exchange_w))
             for row in BorderResult.objects.filter(run=run, exchange_w__isnull=False)
         ),
-        coupled_runs,
+        published.coupled,
     ),
     schedule=_("With the prices"),
 )

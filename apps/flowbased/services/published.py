@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.flowbased.models import HourResult
 from apps.runs.models import Run
@@ -14,6 +14,12 @@ AUCTION_JOB = "flowbased-auction"
 def binding(job: str = JOB) -> QuerySet[Run]:
     """Each day's published run that no other has superseded, the earliest day first."""
     return Run.objects.published().filter(job=job, superseded_by=None).order_by("period")
+
+
+def coupled() -> QuerySet[Run]:
+    return binding().filter(
+        Exists(HourResult.objects.filter(run=OuterRef("pk"), welfare_cents__isnull=False))
+    )
 
 
 def latest(day: date, job: str = JOB) -> Run | None:

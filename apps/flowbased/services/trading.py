@@ -18,7 +18,7 @@ from apps.exchange.services.kinds import Receipt
 from apps.flowbased.models import Bid, Border, Constraint, Decoupling, Order, ReferenceFlow
 from apps.flowbased.rules import hours, units
 from apps.flowbased.rules.borders import Pair
-from apps.flowbased.services import storing
+from apps.flowbased.services import published, storing
 
 PARTICIPANTS = (Role.POWER_BRP,)
 _ORDER_KEY = ["start", "party", "name"]
@@ -75,7 +75,20 @@ def _rest_of_blocks(rows: pd.DataFrame) -> pd.DataFrame:
     return bulk.read_matching(stored, "block", names, "party", "block", "start", "hub", "side")
 
 
+def _refuse_late(rows: pd.DataFrame, receipt: Receipt) -> None:
+    """Whoever has seen the prices could otherwise trade on them in a later run."""
+    days = rows["start"].dt.tz_convert(calendar.LUXEMBOURG).dt.date
+    for day in published.coupled().filter(period__in=set(days)).values_list("period", flat=True):
+        receipt.findings.add(
+            rows.loc[days == day, "line"].min(),
+            "start",
+            f"The coupling of {day} is published, so its orders can no longer change (Flow-Based 5.3.2).",
+        )
+
+
 def store_orders(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
+    if not receipt.by.is_operator:
+        _refuse_late(rows, receipt)
     rows = storing.signed(rows, "party", _ORDER_KEY, receipt)
     return tables.merge(Order, rows, _ORDER_KEY, receipt, partial(_check_orders, _rest_of_blocks(rows)))
 
