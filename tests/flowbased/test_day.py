@@ -297,6 +297,12 @@ def test_tables_are_read_as_people_save_them_and_exported_as_they_load(load, exp
     assert load("flowbased_domains.csv", expected).summary == "rows: 2 unchanged"
 
 
+def test_a_stray_full_stop_or_no_break_space_makes_no_new_name(load):
+    load("flowbased_domains.csv", table("start,cnec,ram,ptdf_A,ptdf_B", f"{at(0)},Line 1,7,1,0"))
+    again = table("start,cnec,ram,ptdf_A.,ptdf_B", f"{at(0)},Line\N{NO-BREAK SPACE}1,7,1,0")
+    assert load("flowbased_domains.csv", again).summary == "rows: 1 unchanged"
+
+
 def test_rte_layout_on_the_longest_day_and_again_for_another(load, refused):
     content = table("Id_day;Period;BE;FR;RAM;Row", "1;4;1;0;100;7", "1;4;-1;0;200;9")
     load("PTDF_2024-10-27.csv", content)

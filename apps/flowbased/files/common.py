@@ -20,6 +20,14 @@ DIRECTION = fields.Choice(tuple(Direction.values))
 
 
 @dataclass(frozen=True)
+class Name(fields.Text):
+    """Other rows refer to it, so a space that only looks like one must not make it another name."""
+
+    def parse(self, text: str, style: Style) -> str:
+        return super().parse(re.sub(r"\s", " ", text), style)
+
+
+@dataclass(frozen=True)
 class GridElement(fields.Text):
     def parse(self, text: str, style: Style) -> str:
         return super().parse(ucte.element(text), style)
@@ -33,6 +41,7 @@ class Hub(fields.Code):
     """It is in no file name, so it may join countries with a slash, as the rulebook's DE/AT does."""
 
     def parse(self, text: str, style: Style) -> str:
+        text = text.removesuffix(".") or text  # a stray full stop would make a hub of its own
         if re.fullmatch(r"(?=.{,40}$)[A-Za-z0-9][\w.-]*(/[\w.-]+)+", text, re.ASCII):
             return text.upper()
         return super().parse(text, style)
@@ -56,7 +65,7 @@ FROM = Column("start", Instant(60), "The first hour in which the row holds. A da
 UNTIL = optional("end", Instant(60), "Exclusive. Empty while it holds until further notice.", None)
 SOURCE = Column("from", HUB, stored="source")
 SINK = Column("to", HUB, stored="sink")
-CNEC = Column("cnec", fields.Text(), refers=Reference(_branches, "a critical branch in flowbased_branches"))
+CNEC = Column("cnec", Name(), refers=Reference(_branches, "a critical branch in flowbased_branches"))
 TSO = Column(
     "tso", fields.PARTY_ID, "By default, the sender.", may_be_absent=True, refers=references.party(Role.TSO)
 )

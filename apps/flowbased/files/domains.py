@@ -19,7 +19,7 @@ from apps.exchange.rules.text import simplified
 from apps.exchange.services import kinds
 from apps.exchange.services.kinds import Receipt
 from apps.exchange.services.tables import WITHDRAWN, TableKind, merge
-from apps.flowbased.files.common import CNEC, HOUR, HUB, MW, POSITIVE_MW, SINK, SOURCE, optional
+from apps.flowbased.files.common import CNEC, HOUR, HUB, MW, POSITIVE_MW, SINK, SOURCE, Name, optional
 from apps.flowbased.models import Border, Constraint, ReferenceFlow
 from apps.flowbased.rules import hours, units
 from apps.flowbased.services import storing
@@ -181,7 +181,7 @@ DOMAINS = kinds.register(
         section="Flow-Based 4.2.9",
         staff=(Role.TSO,),
         position=80,
-        columns=(HOUR, Column("cnec", fields.Text()), Column("ram", MW, stored="ram_w"), WITHDRAWN),
+        columns=(HOUR, Column("cnec", Name()), Column("ram", MW, stored="ram_w"), WITHDRAWN),
         key=("start", "cnec"),
         model=Constraint,
     )

@@ -24,6 +24,7 @@ from apps.flowbased.files.common import (
     TSO,
     UNTIL,
     GridElement,
+    Name,
     optional,
 )
 from apps.flowbased.models import (
@@ -130,7 +131,7 @@ CONTINGENCIES = kinds.register(
         section="Flow-Based 4.1.1",
         position=82,
         columns=(
-            Column("contingency", fields.Text()),
+            Column("contingency", Name()),
             optional("kind", fields.Choice(grid.OUTAGES), "By default, branch.", "branch"),
             Column("element", GridElement(40)),
             TSO,
@@ -151,11 +152,11 @@ BRANCHES = kinds.register(
         section="Flow-Based 4.1.1 to 4.1.3",
         position=83,
         columns=(
-            Column("cnec", fields.Text()),
+            Column("cnec", Name()),
             FROM,
             UNTIL,
             optional("branch", GridElement(40), "Needed with a grid model. Direct is from its first node."),
-            optional("contingency", fields.Text(), "Empty for the intact grid."),
+            optional("contingency", Name(), "Empty for the intact grid."),
             optional("direction", DIRECTION, "By default, both.", "both"),
             Column("imax_a", fields.Number(0, 1, 10**6, "A", rounded=True)),
             Column("kv", fields.Number(3, 1, 1500, "kV"), stored="volts"),
@@ -163,7 +164,7 @@ BRANCHES = kinds.register(
             optional("frm_reason", REASON, "Why the FRM differs from what the observed errors give."),
             optional("keep_reason", REASON, "Keeps the branch in the domain when it is under the threshold."),
             optional("eic", fields.Code("an EIC", upper=True), ""),
-            optional("location", fields.Text(90), "Its hub or border. By default, from the grid model."),
+            optional("location", Name(90), "Its hub or border. By default, from the grid model."),
             TSO,
             WITHDRAWN,
         ),

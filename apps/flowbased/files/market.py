@@ -5,7 +5,7 @@ from apps.exchange.rules import fields
 from apps.exchange.rules.tables import Column
 from apps.exchange.services import kinds, references
 from apps.exchange.services.tables import WITHDRAWN, TableKind
-from apps.flowbased.files.common import HOUR, HUB, POSITIVE_MW, SINK, SOURCE, optional
+from apps.flowbased.files.common import HOUR, HUB, POSITIVE_MW, SINK, SOURCE, Name, optional
 from apps.flowbased.models import Bid, Order, Side
 from apps.flowbased.services import trading
 
@@ -28,15 +28,13 @@ ORDERS = kinds.register(
         staff=(),
         position=85,
         columns=(
-            Column("order", fields.Text(100), stored="name"),
+            Column("order", Name(100), stored="name"),
             Column("hub", HUB),
             HOUR,
             Column("side", fields.Choice(tuple(Side.values))),
             Column("mw", POSITIVE_MW, stored="w"),
             Column("eur_per_mwh", fields.Number(2, -MOST_EUR, MOST_EUR, "EUR/MWh"), stored="cents"),
-            optional(
-                "block", fields.Text(100), "A day's rows with one name here are accepted whole or not at all."
-            ),
+            optional("block", Name(100), "A day's rows with one name here are accepted whole or not at all."),
             _party(*trading.PARTICIPANTS, Role.TSO),
             WITHDRAWN,
         ),
