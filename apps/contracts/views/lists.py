@@ -13,10 +13,10 @@ from apps.contracts.models.register import KINDS
 from apps.contracts.views import finders
 from apps.contracts.views.steps import holding
 from apps.core.models import Actor, Role
-from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
+from apps.core.views.lists import DayColumn, ListPage, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
 from apps.core.views.steps import DayField, Step, buttons
-from apps.eic.views.pages import CODE_CELL, DayColumn
+from apps.eic.views.pages import CODE_CELL
 
 
 def party_filter(path: str = "party__id") -> django_filters.Filter:

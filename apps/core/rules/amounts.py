@@ -14,11 +14,16 @@ def _unbounded(values: ArrayLike) -> np.ndarray:
     return np.asarray(values, dtype=np.int64).astype(object)
 
 
+def divide(numerator: ArrayLike, denominator: ArrayLike) -> Ints:
+    """A quotient of integers of any size, half away from zero. The denominator is positive."""
+    top, bottom = np.asarray(numerator, dtype=object), np.asarray(denominator, dtype=object)
+    size = (2 * abs(top) + bottom) // (2 * bottom)
+    return np.where(top < 0, -size, size).astype(np.int64)
+
+
 def multiply(left: ArrayLike, right: ArrayLike, divisor: int) -> Ints:
     """left × right / divisor, rounded once, half away from zero."""
-    product = np.asarray(_unbounded(left) * _unbounded(right), dtype=object)
-    size = (2 * abs(product) + divisor) // (2 * divisor)
-    return np.where(product < 0, -size, size).astype(np.int64)
+    return divide(_unbounded(left) * _unbounded(right), divisor)
 
 
 def round_half_away(values: NDArray[np.float64]) -> Ints:

@@ -29,27 +29,31 @@ def tones(**states: Iterable[str]) -> None:
         TONES[tone].update(names)
 
 
-def _grouped(value: int | None, places: int) -> str:
+def shown(value: int | None, places: int, least: int | None = None) -> str:
+    """A scaled integer with its thousands grouped. Zeros beyond `least` decimals are left out."""
     if value is None:
         return ""
-    whole, point, fraction = amounts.fixed(abs(value), places).partition(".")
+    whole, _, fraction = amounts.fixed(abs(value), places).partition(".")
+    if least is not None:
+        fraction = fraction.rstrip("0").ljust(least, "0")
+    mark = ("," if language.is_french() else ".") if fraction else ""
     whole = f"{int(whole):,}".replace(",", "\N{NARROW NO-BREAK SPACE}")
-    return f"{'-' if value < 0 else ''}{whole}{',' if point and language.is_french() else point}{fraction}"
+    return f"{'-' if value < 0 else ''}{whole}{mark}{fraction}"
 
 
 @register.filter
 def grouped(number: int | None) -> str:
-    return _grouped(number, 0)
+    return shown(number, 0)
 
 
 @register.filter
 def kwh(wh: int | None) -> str:
-    return _grouped(wh, 3)
+    return shown(wh, 3)
 
 
 @register.filter
 def eur(cents: int | None) -> str:
-    return _grouped(cents, 2)
+    return shown(cents, 2)
 
 
 @register.filter

@@ -79,6 +79,14 @@ class ListPage(tables.SingleTableMixin, FilterView):
         return super().render_to_response(context, **kwargs)
 
 
+class DayColumn(tables.Column):
+    def render(self, value: Any) -> str:
+        return format_html('<span class="text-nowrap">{}</span>', value.isoformat())
+
+    def value(self, value: Any) -> Any:
+        return value
+
+
 class TimeColumn(tables.Column):
     def render(self, value: Any) -> str:
         return format_html('<span class="text-nowrap">{}</span>', portal.when(value))

@@ -13,20 +13,8 @@ from rest_framework import generics, serializers
 
 from apps.core import api
 from apps.core.rules import amounts, quarters
-from apps.core.services import language
-from apps.core.templatetags import portal
+from apps.core.templatetags.portal import shown
 from apps.core.views.lists import ListPage
-
-
-def shown(value: int | None, places: int, least: int | None = None) -> str:
-    """A scaled integer with its thousands grouped. Zeros beyond `least` decimals are left out."""
-    if value is None:
-        return ""
-    whole, _, fraction = amounts.fixed(abs(value), places).partition(".")
-    mark = "," if language.is_french() else "."
-    if least is not None:
-        fraction = fraction.rstrip("0").ljust(least, "0")
-    return f"{'-' if value < 0 else ''}{portal.grouped(int(whole))}{mark if fraction else ''}{fraction}"
 
 
 class ScaledColumn(tables.Column):

@@ -17,7 +17,7 @@ from django_filters.widgets import BooleanWidget
 from apps.core.models import Actor
 from apps.core.templatetags import portal
 from apps.core.views import downloads
-from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
+from apps.core.views.lists import DayColumn, ListPage, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
 from apps.core.views.steps import buttons
 from apps.eic.models import Code, Request
@@ -27,17 +27,6 @@ from apps.eic.views.forms import CheckForm
 
 MOST_MATCHES = 50
 CODE_CELL = {"td": {"class": "font-monospace text-nowrap"}}
-
-
-class DayColumn(tables.Column):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, attrs={"td": {"class": "text-nowrap"}}, **kwargs)
-
-    def render(self, value: Any) -> str:
-        return value.isoformat()
-
-    def value(self, value: Any) -> Any:
-        return value
 
 
 def _yes_or_no() -> BooleanWidget:

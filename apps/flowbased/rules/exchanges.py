@@ -71,7 +71,7 @@ def faults(domain: Domain, net_positions: Floats, tolerance_mw: float) -> list[s
 def congestion_income(net_positions_w: Ints, cents: Ints) -> int:
     """What importers pay for an hour less what exporters receive, in cents, rounded once."""
     total = -sum(int(power) * int(price) for power, price in zip(net_positions_w, cents, strict=True))
-    return (abs(total) + 500_000) // 10**6 * (-1 if total < 0 else 1)
+    return int(amounts.divide(total, 10**6))
 
 
 def income_by_border(total: int, exchanges_w: Sequence[int], spreads_cents: Sequence[int]) -> list[int]:

@@ -1,6 +1,6 @@
 from django import template
 
-from apps.core.views.twins import shown
+from apps.core.templatetags.portal import shown
 from apps.flowbased.rules import hours, units
 
 register = template.Library()

@@ -56,15 +56,8 @@ def worth(ticks: Ints, cents_per_mwh: Ints) -> np.ndarray:
 
 
 def cents(exact: ArrayLike) -> Ints:
-    return rounded(exact, TICKS_PER_MWH)
+    return amounts.divide(exact, TICKS_PER_MWH)
 
 
 def kwh(ticks: ArrayLike) -> Ints:
     return amounts.multiply(ticks, 1, TICKS_PER_WH * 1000)
-
-
-def rounded(numerator: ArrayLike, denominator: ArrayLike) -> Ints:
-    """A quotient of integers of any size, half away from zero."""
-    top, bottom = np.asarray(numerator, dtype=object), np.asarray(denominator, dtype=object)
-    size = (2 * abs(top) + bottom) // (2 * bottom)
-    return np.where(top < 0, -size, size).astype(np.int64)

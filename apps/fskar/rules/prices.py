@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from apps.core.rules.amounts import Ints
-from apps.fskar.rules.energy import rounded
+from apps.core.rules.amounts import Ints, divide
 
 PLACES = 4  # of the prices that TSOs send, in EUR/MWh
 PER_CENT = 10 ** (PLACES - 2)
@@ -46,7 +45,7 @@ def area_price(day_ahead: Ints, weight: Ints) -> Ints:
     """The mean of an area's day-ahead prices, by the weights of its TSO (8(2)(a)(ii)). A row per zone."""
     weights = np.where(day_ahead == ABSENT, 0, weight).astype(object)
     total = weights.sum(axis=0)
-    mean = rounded((weights * day_ahead.astype(object)).sum(axis=0), np.maximum(total, 1))
+    mean = divide((weights * day_ahead.astype(object)).sum(axis=0), np.maximum(total, 1))
     return np.where(total == 0, ABSENT, mean)
 
 
@@ -81,8 +80,8 @@ def settle(blocks: Sequence[BlockPrice], energy: Ints, k: Ints, component: Ints)
         bottom = bottom * denominator.astype(object)
     bottom = bottom * weights.sum(axis=0) * PER_CENT
     return Prices(
-        reference=rounded(top, bottom),
-        component=rounded(component, 1000),
-        settlement=rounded(top * 1000 + component.astype(object) * bottom, bottom * 1000),
+        reference=divide(top, bottom),
+        component=divide(component, 1000),
+        settlement=divide(top * 1000 + component.astype(object) * bottom, bottom * 1000),
         weighted_by_k=by_k,
     )

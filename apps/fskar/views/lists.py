@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor
-from apps.core.views.lists import ListPage, TimeColumn
+from apps.core.views.lists import DayColumn, ListPage, TimeColumn
 from apps.core.views.twins import ScaledColumn
 from apps.fskar.models import AreaAccount, TsoStatement
 
@@ -30,7 +30,7 @@ class AccountFilter(django_filters.FilterSet):
 
 
 class AccountTable(tables.Table):
-    day = tables.DateColumn("Y-m-d", verbose_name=_("Day"), linkify=True)
+    day = DayColumn(_("Day"), linkify=True)
     area = tables.Column(_("Area"))
     fcp_mwh = ScaledColumn(_("Containment, MWh"), "fcp_kwh", 3)
     ramp_mwh = ScaledColumn(_("Ramping, MWh"), "ramp_kwh", 3)

@@ -13,9 +13,9 @@ from django.utils.translation import gettext as _
 
 from apps.core.models import Level, Role
 from apps.core.rules import calendar, quarters
+from apps.core.templatetags.portal import shown
 from apps.core.views import downloads
 from apps.core.views.middleware import actor_of
-from apps.core.views.twins import shown
 from apps.fskar.jobs import DayOptions, MonthOptions
 from apps.fskar.models import STAFF, AreaAccount, SettledDay, TsoStatement
 from apps.fskar.services import explaining, standing, statements

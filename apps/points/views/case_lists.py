@@ -14,7 +14,7 @@ from apps.core.models import Actor, Role
 from apps.core.rules import calendar
 from apps.core.services import language
 from apps.core.templatetags import portal
-from apps.core.views.lists import SentenceColumn
+from apps.core.views.lists import DayColumn, SentenceColumn
 from apps.core.views.middleware import actor_of
 from apps.core.views.steps import DayField
 from apps.points.models import Case, State
@@ -36,17 +36,6 @@ def badge(case: Case) -> str:
 
 class DayFilter(django_filters.DateFilter):
     field_class = DayField
-
-
-class DayColumn(tables.Column):
-    def __init__(self, label: Any, **options: Any) -> None:
-        super().__init__(label, attrs=NO_WRAP, **options)
-
-    def render(self, value: Any) -> str:
-        return value.isoformat()
-
-    def value(self, value: Any) -> Any:
-        return value
 
 
 class CaseFilter(django_filters.FilterSet):

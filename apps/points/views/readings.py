@@ -18,13 +18,14 @@ from apps.core.models import Actor, Level, Role
 from apps.core.rules import amounts
 from apps.core.services import language
 from apps.core.templatetags import portal
+from apps.core.views.lists import DayColumn
 from apps.core.views.steps import Step
 from apps.core.views.twins import ScaledColumn, serializer_of
 from apps.points.models import Entry, ReadingType, Review
 from apps.points.services import messages, review, slots, terms
 from apps.points.services.sites import Site
 from apps.points.views import points
-from apps.points.views.case_lists import DayColumn, DayFilter
+from apps.points.views.case_lists import DayFilter
 from apps.points.views.forms import field_for
 from apps.points.views.tabs import TabbedList
 

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Role
 from apps.core.templatetags import portal
-from apps.core.views.twins import shown
+from apps.core.templatetags.portal import shown
 from apps.reserve.models import CONCERNED, OPERATING, STAFF
 from apps.reserve.rules import units
 

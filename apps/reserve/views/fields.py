@@ -9,7 +9,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.rules import calendar
-from apps.core.views import steps, twins
+from apps.core.templatetags import portal
+from apps.core.views import steps
 from apps.exchange.rules import fields
 from apps.exchange.rules.instants import Instant
 from apps.exchange.rules.spelling import Style
@@ -86,7 +87,7 @@ def described(kind: TableKind, row: Any, but: Collection[str] = ()) -> list[tupl
         value = None if column is WITHDRAWN or column.name in but else getattr(row, column.attribute)
         if value not in (None, "", column.default):
             if isinstance(column.field, fields.Number) and column.field.places:
-                value = twins.shown(value, column.field.places, 2 if column.field.unit == "EUR" else 0)
+                value = portal.shown(value, column.field.places, 2 if column.field.unit == "EUR" else 0)
             elif isinstance(column.field, fields.Choice):
                 value = CHOICES.get(value, value)
             elif isinstance(column.field, Winter):

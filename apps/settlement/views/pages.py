@@ -13,7 +13,8 @@ from django.utils.translation import gettext as _
 from apps.contracts.models import OPERATORS
 from apps.core.models import Actor, Level, Role
 from apps.core.rules import calendar, quarters, slots
-from apps.core.views import downloads, twins
+from apps.core.templatetags import portal
+from apps.core.views import downloads
 from apps.core.views import steps as core_steps
 from apps.core.views.middleware import actor_of
 from apps.exchange.models import Message
@@ -116,9 +117,9 @@ def balance_day(request: HttpRequest, pk: int, day: int) -> HttpResponse:
     rows = [
         {
             "clock": clock,
-            "terms": [twins.shown(signs[each.account] * int(each.values[at]), 3) for each in entries],
-            "kwh": twins.shown(25 * int(found.adjustment[at]), 5),
-            "price": twins.shown(int(found.prices[at]), prices.PLACES, 2),
+            "terms": [portal.shown(signs[each.account] * int(each.values[at]), 3) for each in entries],
+            "kwh": portal.shown(25 * int(found.adjustment[at]), 5),
+            "price": portal.shown(int(found.prices[at]), prices.PLACES, 2),
             "rate": int(found.rates[at]),
             "cents": balances.cents(
                 *(each[at : at + 1] for each in (found.adjustment, found.prices, found.rates))
