@@ -13,7 +13,7 @@ from apps.reserve import jobs
 from apps.reserve.models import Activation, Reason, Shelf, Trigger
 from apps.reserve.rules import fuel, units
 from apps.reserve.rules.timeline import HOUR, PROVIDER_TEST, Delivery
-from apps.reserve.services import activating, covering, following, library, selling, triggers
+from apps.reserve.services import activating, covering, following, library, selling, tendering, triggers
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
 from apps.runs.services import scripted
@@ -93,6 +93,7 @@ def build(at: datetime, progress: Callable[[str], None]) -> None:
     _load("combined_tests", f"point,service,date,passed\n{POINT},r1,{winter}-03-14,1", spring)
     _load("perimeters", f"meter,valid_from,party\n{PLANT},{winter}-01-01,LATEBUY", spring)
     _tender(f"T{winter}", [winter, winter + 1], spring, spring + 30 * calendar.DAY, (*BIDS, LINKED))
+    tendering.unseal(spring + 30 * calendar.DAY)
     decree = f"T{winter},GT,Decree on the price of reservation {demo.LABEL},180,4.40"
     _load("decrees", f"tender,offer,decree,mw,reservation_eur_mw_h\n{decree}", spring + 35 * calendar.DAY)
     _documents(winter, spring)
