@@ -39,10 +39,10 @@ LIBRARY = declare.Publication(
 
 
 def _prices(at: datetime) -> Iterator[Edition]:
-    rows = []
+    rows, signed = [], list(models.Contract.objects.current())
     for tender in models.Tender.objects.current().filter(prices_public=True).order_by("-tender"):
         for kind in units.KINDS:
-            if own := list(models.Contract.objects.current().filter(tender=tender.tender, kind=kind)):
+            if own := [each for each in signed if (each.tender, each.kind) == (tender.tender, kind)]:
                 total, parties = sum(each.w for each in own), len({each.party_id for each in own})
                 reservation, variable = (
                     declare.Aggregate(

@@ -1,5 +1,6 @@
 """Awards contracts, and checks their terms."""
 
+from collections import defaultdict
 from datetime import date, datetime
 from typing import Any
 
@@ -10,7 +11,6 @@ from apps.core.models import OPERATOR
 from apps.core.rules import quarters
 from apps.core.rules.errors import PortalError
 from apps.core.services import facts, notices
-from apps.core.services.parameters import Parameters
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.reserve import parameters
@@ -24,36 +24,31 @@ from apps.runs.models import Run
 FROM_THE_OFFER = ("tender", "party_id", "kind", "winters", "prolongation_cents")
 
 
-def _winters_used(name: str) -> set[int]:
-    """Those in which a contract has an activation or a published statement."""
-    starts = Activation.objects.current().filter(contract=name).values_list("start", flat=True)
-    months = ContractMonth.objects.binding().filter(contract=name).values_list("month", flat=True)
-    return set(map(units.coming_winter, [*map(quarters.day_of, starts), *months]))
-
-
-def in_use(name: str) -> bool:
-    return bool(_winters_used(name))
+def _winters_used() -> defaultdict[str, set[int]]:
+    """Those in which each contract has an activation or a published statement."""
+    starts = Activation.objects.current().values_list("contract", "start")
+    months = ContractMonth.objects.binding().values_list("contract", "month")
+    found = defaultdict(set)
+    for name, day in (*((name, quarters.day_of(start)) for name, start in starts), *months):
+        found[name].add(units.coming_winter(day))
+    return found
 
 
 def store(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
-    book, settings, add = Book(), Parameters(), receipt.findings.add
+    book, used, add = Book(), _winters_used(), receipt.findings.add
     for row in rows.itertuples():
-        before = book.contracts.get(row.contract)
-        if (
-            before
-            and (row.withdrawn or (before.party_id, before.kind) != (row.party_id, row.kind))
-            and in_use(row.contract)
-        ):
+        before = book.contracts.get(row.contract) if used[row.contract] else None
+        if before and (row.withdrawn or (before.party_id, before.kind) != (row.party_id, row.kind)):
             add(row.line, "contract", f"{row.contract} is in use, so it keeps its provider and its kind.")
-        if before and before.unit and not row.unit and in_use(row.contract):
+        if before and before.unit and not row.unit:
             add(row.line, "unit", f"{row.contract} is in use, so it needs its unit.")
-        for winter in sorted(_winters_used(row.contract)):
+        for winter in sorted(used[row.contract]):
             if not row.withdrawn and not 0 <= winter - row.first_winter < row.winters:
                 message = f"{row.contract} is in use in {units.winter_name(winter)}, so it keeps that winter."
                 add(row.line, "first_winter" if winter < row.first_winter else "winters", message)
         bidding.check_unit(row, book.units.get(row.unit), receipt)
         x, y = (
-            settings.get(default, date(row.first_winter, 11, 1)) if pd.isna(own) else own
+            book.parameters.get(default, date(row.first_winter, 11, 1)) if pd.isna(own) else own
             for own, default in (
                 (row.baseline_x, parameters.BASELINE_X),
                 (row.baseline_y, parameters.BASELINE_Y),
@@ -84,24 +79,29 @@ def award(run: Run, at: datetime) -> None:
     revision = facts.open_revision(f"The award of {tender}", by=OPERATOR, at=at)
     offers = {each.offer: each for each in Offer.objects.as_of(run.revision).filter(tender=tender)}
     decrees = {each.offer: each for each in Decree.objects.as_of(run.revision).filter(tender=tender)}
+    signed, used = Book().contracts, _winters_used()
+
+    def end(contract: Contract) -> None:
+        if used[contract.contract]:
+            raise PortalError(f"{contract.contract} is in use, so a new selection can't change it.")
+        Contract.objects.filter(id=contract.id).update(retired=revision)
+
     for standing in standings:
         offer, name = offers[standing.offer], f"{tender}-{standing.offer}".upper()
-        stored = Contract.objects.current().filter(contract=name).first()
+        stored = signed.get(name)
         if stored and stored.tender != tender:
             raise PortalError(f"The name {name} is taken.")
         terms = {field: getattr(offer, field) for field in FROM_THE_OFFER}
         terms |= valuing.stated(offer, decrees.get(offer.offer))
         terms |= {"w": standing.selected_w, "first_winter": run.period.year}
         if stored and any(getattr(stored, field) != value for field, value in terms.items()):
-            _end(stored, revision)
+            end(stored)
             stored = None
         if standing.selected_w and not stored:
             Contract.objects.create(contract=name, unit=offer.unit, added=revision, **terms)
-    earlier = Standing.objects.filter(run=run.supersedes).exclude(offer__in=offers)
-    for stored in Contract.objects.current().filter(
-        contract__in=[f"{tender}-{each.offer}".upper() for each in earlier]
-    ):
-        _end(stored, revision)
+    for gone in Standing.objects.filter(run=run.supersedes).exclude(offer__in=offers):
+        if stored := signed.get(f"{tender}-{gone.offer}".upper()):
+            end(stored)
     for party in sorted({each.party for each in standings}):
         selected = sum(each.selected_w for each in standings if each.party == party)
         notices.notify(
@@ -111,9 +111,3 @@ def award(run: Run, at: datetime) -> None:
             url=reverse("reserve-tender", args=[tender]),
             at=at,
         )
-
-
-def _end(contract: Contract, revision: Any) -> None:
-    if in_use(contract.contract):
-        raise PortalError(f"{contract.contract} is in use, so a new selection can't change it.")
-    Contract.objects.filter(id=contract.id).update(retired=revision)

@@ -1,10 +1,10 @@
 """Checks what providers register (Reserve Rules 5.3.1, 5.3.2, 6.2.2 and 6.3.2)."""
 
 from datetime import datetime
-from typing import Any
 
 import pandas as pd
 
+from apps.core.models import Fact
 from apps.core.rules import quarters
 from apps.core.rules.errors import Forbidden
 from apps.core.services import facts
@@ -63,18 +63,20 @@ def require_own_units(rows: pd.DataFrame, receipt: Receipt) -> None:
             receipt.findings.add(row.line, "unit", message)
 
 
-def _check_unit(row: Any, receipt: Receipt, other: type[Plant] | type[Portfolio]) -> None:
-    if row.withdrawn:
-        users = (Contract, DeliveryPoint)
-        if any(model.objects.current().filter(unit=row.unit).exists() for model in users):
+def _names(model: type[Fact], column: str = "unit") -> set[str]:
+    return set(model.objects.current().values_list(column, flat=True))
+
+
+def _check_units(rows: pd.DataFrame, receipt: Receipt, other: type[Plant] | type[Portfolio]) -> None:
+    used, taken = _names(Contract) | _names(DeliveryPoint), _names(other) | _names(DeliveryPoint, "point")
+    for row in rows.itertuples():
+        if row.withdrawn and row.unit in used:
             receipt.findings.add(row.line, "unit", f"{row.unit} still has points or a contract.")
-    elif other.objects.current().filter(unit=row.unit) or DeliveryPoint.objects.current().filter(
-        point=row.unit
-    ):
-        receipt.findings.add(row.line, "unit", f"The name {row.unit} is taken.")
-    for name in ("warm_up_minutes", "hot_warm_up_minutes", "ramp_minutes"):
-        if pd.notna(minutes := getattr(row, name, 0)) and minutes % 15:
-            receipt.findings.add(row.line, name, f"{minutes} minutes are not whole quarter-hours.")
+        elif not row.withdrawn and row.unit in taken:
+            receipt.findings.add(row.line, "unit", f"The name {row.unit} is taken.")
+        for name in ("warm_up_minutes", "hot_warm_up_minutes", "ramp_minutes"):
+            if pd.notna(minutes := getattr(row, name, 0)) and minutes % 15:
+                receipt.findings.add(row.line, name, f"{minutes} minutes are not whole quarter-hours.")
 
 
 def _usual(receipt: Receipt) -> dict[str, int]:
@@ -93,8 +95,8 @@ def store_plants(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         "residual_percent": 0,
     }
     longest = settings.get(parameters.START_UP, day)
+    _check_units(rows, receipt, Portfolio)
     for row in rows.itertuples():
-        _check_unit(row, receipt, Portfolio)
         if not 0 < row.pmin_w <= row.pmax_w:
             add(row.line, "pmin_mw", "Pmin must be above zero, and not above Pmax.")
         for name, most in usual.items():
@@ -115,21 +117,21 @@ def store_plants(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
 
 def store_portfolios(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     usual = _usual(receipt)
+    _check_units(rows, receipt, Plant)
     for row in rows.itertuples():
-        _check_unit(row, receipt, Plant)
         for name, most in usual.items():
             if getattr(row, name) > most:
                 receipt.findings.add(row.line, name, f"It can be {most} minutes at most.")
-        for point in DeliveryPoint.objects.current().filter(unit=row.unit):
-            if row.mode == points.DROP_TO and point.kind in points.IN_DISTRIBUTION:
-                receipt.findings.add(row.line, "mode", points.only_drop_by(point.point))
+    lines = {row.unit: row.line for row in rows.itertuples() if row.mode == points.DROP_TO}
+    for point in DeliveryPoint.objects.current().filter(unit__in=lines, kind__in=points.IN_DISTRIBUTION):
+        receipt.findings.add(lines[point.unit], "mode", points.only_drop_by(point.point))
     return tables.merge(Portfolio, rows, ["unit"], receipt)
 
 
 def store_points(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     """Other conditions depend on the offer, or can still be met: the selection checks those."""
     modes = dict(Portfolio.objects.current().values_list("unit", "mode"))
-    taken = {*modes, *Plant.objects.current().values_list("unit", flat=True)}
+    taken = {*modes, *_names(Plant)}
     for row in rows[~rows["withdrawn"]].itertuples():
         if row.point in taken:
             receipt.findings.add(row.line, "point", f"The name {row.point} is taken.")
