@@ -1,6 +1,7 @@
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 
+from django.db.models import Count
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -32,9 +33,10 @@ def provider(actor: Actor, at: datetime) -> Iterator[Todo]:
         )
     tomorrow = quarters.day_of(at) + calendar.DAY
     start, end = units.day_bounds(tomorrow)
+    nominated = models.Nomination.objects.current().filter(start__gte=start, start__lt=end)
+    counts = dict(nominated.values_list("unit").annotate(Count("id")))
     for own in models.Contract.objects.current().visible_to(actor).filter(kind=units.SGR).exclude(unit=""):
-        nominated = models.Nomination.objects.current().filter(unit=own.unit, start__gte=start, start__lt=end)
-        if own.covers(units.winter_of(tomorrow)) and nominated.count() < quarters.count(start, end):
+        if own.covers(units.winter_of(tomorrow)) and counts.get(own.unit, 0) < quarters.count(start, end):
             title = _("Nominate %(name)s for %(day)s") % {"name": own.unit, "day": tomorrow}
             yield Todo(title, reverse("reserve-nominate", args=[own.contract]), start)
     seen = models.Step.objects.filter(step="acknowledged").values("activation")
@@ -44,6 +46,15 @@ def provider(actor: Actor, at: datetime) -> Iterator[Todo]:
     for each in called.exclude(activation__in=seen):
         yield Todo(_("Acknowledge activation %(name)s") % {"name": each}, each.get_absolute_url(), each.start)
     yield from _outages(actor, at, Agreement.PROPOSED)
+
+
+def _untested(book: Book, today: date) -> Iterator[Todo]:
+    """Each unit is called at least once in a winter (5.2.6, 5.3.6)."""
+    winter = units.coming_winter(today)
+    for terms in readiness.running(book, today):
+        if not terms.counted(winter):
+            title = _("Test %(name)s, which has not been called this winter") % {"name": terms.contract}
+            yield Todo(title, terms.contract.get_absolute_url(), units.winter_days(winter)[1] - calendar.DAY)
 
 
 @agenda.source
@@ -82,3 +93,4 @@ def operator(actor: Actor, at: datetime) -> Iterator[Todo]:
     if readiness.running(book, month) and not statements.published(month):
         yield Todo(_("Settle the reserve for %(month)s") % {"month": f"{month:%Y-%m}"}, reverse("reserve"))
     yield from _outages(actor, at, Agreement.REQUESTED)
+    yield from _untested(book, today)

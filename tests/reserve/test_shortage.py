@@ -62,13 +62,15 @@ def test_an_activation_step_by_step(grid, actor, load, client):
     assert amounts(run("reserve", month="2017-11"), "SGR1")["prolongation"] == "300.00"
 
 
-def test_an_economic_trigger_sells_what_the_plants_have(load, client):
+def test_an_economic_trigger_sells_what_the_plants_have(load, grid, client):
     load(
         "reserve_day_ahead.csv",
         f"{AUCTION}X,2017-11-15 18:00,3000,90,0\nY,2017-11-15 18:00,3000,30,0\nX,2017-11-16 18:00,3000,90,1",
     )
     background.tick(when("11-14 13:00"))
     assert not list(selling.detect(when("11-14 14:00")))
+    with pytest.raises(PortalError, match="is firm"):
+        triggers.revise("N1", 0, "Wind", **grid("11-14 14:00"))
     assert Trigger.objects.get().sold_w.tolist() == [10**8] * 4
     assert [each.w for each in Sale.objects.filter(exchange="Y")] == [25 * MW] * 4
     assert "2017-11-15T18:15:00+01:00,100.000,100.000" in published(client, "reserve-capacity", "11-14 13:00")
@@ -189,6 +191,34 @@ def test_a_need_across_midnight_is_one_trigger_and_one_delivery(grid, client):
     assert covering.propose(Book(), trigger, when("11-15 18:00")) == []
     assert "technical,detected" in published(client, "reserve-status", "11-15 19:00")
     assert "technical,ended,60.000,0.000" in published(client, "reserve-status", "11-16 01:00")
+
+
+def test_a_need_is_revised_until_it_has_begun(grid, client):
+    def revised(mw, at):
+        own = triggers.revise("N1", mw * MW, "Wind", **grid(at))
+        return (own.need_w // MW).tolist(), units.clock(own.end)[11:]
+
+    for hour in (18, 20):
+        triggers.declare(
+            when(f"11-15 {hour}:00"), when(f"11-15 {hour + 1}:00"), 60 * MW, "Cold", **grid("11-15")
+        )
+    assert revised(80, "11-15 14:00") == ([80] * 4, "19:00")
+    with pytest.raises(PortalError, match="4 hours ahead"):
+        revised(81, "11-15 14:15")
+    assert revised(50, "11-15 18:15") == ([80, 50, 50, 50], "19:00")
+    assert revised(0, "11-15 18:30") == ([80, 50], "18:30")
+    with pytest.raises(PortalError, match="past"):
+        revised(0, "11-15 18:30")
+    triggers.revise("N2", 0, "Wind", **grid("11-15 18:30"))
+    assert "technical,cancelled,0.000" in published(client, "reserve-status", "11-15 19:00")
+    assert "no longer needed from 2017-11-15 20:00" in client.get("/transparency/feed/").content.decode()
+
+
+def test_the_operator_is_reminded_of_a_unit_that_was_never_called(load, actor):
+    activated(load, "A1", "SGR1", "11-15")
+    activated(load, "A2", "SDR1", "11-15", "provider_test")
+    tests = [each for each in agenda.todos(actor("GRID"), when("11-20")) if each.title.startswith("Test")]
+    assert [each.url for each in tests] == ["/reserve/contracts/SDR1/"]
 
 
 def test_a_longer_delivery_covers_the_next_trigger(grid):

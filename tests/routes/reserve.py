@@ -128,7 +128,7 @@ STEPS = {
     "outage-request": (["GEN"], ["SGR1"]),
     **{f"outage-{step}": ([STAFF], ["U1"]) for step in ("agree", "propose", "refuse")},
     "trigger-new": ([STAFF], []),
-    "trigger-adopt": ([STAFF], ["N1"]),
+    **{f"trigger-{step}": ([STAFF], ["N1"]) for step in ("adopt", "revise")},
     **{
         f"activation-{step}": ([STAFF], ["CALL1"])
         for step in ("accept", "notify", "confirm", "postpone", "end", "set-point", "cancel", "excuse")

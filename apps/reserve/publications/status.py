@@ -58,7 +58,7 @@ def _status(at: datetime) -> Iterator[Edition]:
     ]
     for trigger in Trigger.objects.current().filter(detected_at__lte=at):
         own = [each for each in known if each.activation.trigger == trigger.trigger]
-        idle = "detected" if at < trigger.end else "ended"
+        idle = "cancelled" if not trigger.peak_w else "detected" if at < trigger.end else "ended"
         phase = max((each.phase for each in own), key=list(PHASES).index, default=idle)
         called = sum(each.peak_w for each in own if each.phase != "cancelled")
         rows.append((trigger.start, trigger.end, trigger.kind, phase, mega(trigger.peak_w), mega(called)))
@@ -66,17 +66,29 @@ def _status(at: datetime) -> Iterator[Edition]:
 
 
 def _news(at: datetime) -> Iterator[declare.News]:
-    for own in Trigger.objects.current():
+    told = set()
+    for own in Trigger.objects.select_related("added").order_by("id"):
         title = (
             "Economic trigger of the strategic reserve"
             if own.kind == Reason.ECONOMIC
             else "Technical trigger of the strategic reserve"
         )
+        start, end = units.clock(own.start), units.clock(own.end)
         text = (
-            f"Up to {units.mw(own.peak_w)} MW are needed from {units.clock(own.start)} to "
-            f"{units.clock(own.end)}."
+            f"Up to {units.mw(own.peak_w)} MW are needed from {start} to {end}."
+            if own.peak_w
+            else f"The reserve is no longer needed from {start} to {end}."
         )
-        yield declare.News(f"trigger-{own.trigger}", title, text, own.detected_at)
+        if own.trigger in told:
+            yield declare.News(
+                f"trigger-{own.trigger}-{own.id}",
+                "Revised need for the strategic reserve",
+                text,
+                own.added.at,
+            )
+        else:
+            yield declare.News(f"trigger-{own.trigger}", title, text, own.detected_at)
+        told.add(own.trigger)
     for step in Step.objects.exclude(news=""):
         yield declare.News(
             f"step-{step.id}", f"Activation {step.activation} of the strategic reserve", step.news, step.at

@@ -61,7 +61,7 @@ class _Use:
         for trigger in book.rows(Trigger, start__lt=end, end__gt=start):
             series.add(self.sold, start, trigger.sold_w, trigger.start)
             series.add(self.need, start, trigger.need_w, trigger.start)
-            self.to_cover[overlap(start, count, trigger.start, trigger.end)] = True
+            self.to_cover[overlap(start, count, trigger.start, trigger.end)] |= trigger.need_w.any()
         for own in book.activations:
             if own.notified_at is None or own.notified_at >= end or own.end <= start:
                 continue

@@ -8,7 +8,7 @@ from django.db import transaction
 from apps.core.models import Actor, Level
 from apps.core.rules import quarters
 from apps.core.rules.amounts import Ints
-from apps.core.rules.errors import Unfit
+from apps.core.rules.errors import PortalError, Unfit
 from apps.core.services import audit, facts
 from apps.reserve import parameters
 from apps.reserve.models import STAFF, Forecast, Reason, Trigger
@@ -49,13 +49,21 @@ def _check_period(book: Book, start: datetime, end: datetime, at: datetime) -> N
             raise Unfit(field, "The reserve serves only from November to March.")
         if at < (first := readiness.first_call(book, day)):
             raise Unfit(field, f"That day can be judged from {units.clock(first)} (Reserve Rules 6.4.2).")
+    _check_lead(book, start, at, "start")
+
+
+def _check_lead(book: Book, start: datetime, at: datetime, field: str) -> None:
     lead = book.parameters.get(parameters.TRIGGER_LEAD, quarters.day_of(start))
     if at > start - HOUR * lead:
         raise Unfit(
-            "start",
+            field,
             f"A technical trigger comes {lead} hours ahead. Later, only a last resort is "
             "left (Reserve Rules 6.4.2).",
         )
+
+
+def _need_w(book: Book, start: datetime, end: datetime, w: int | None) -> Ints:
+    return alarm_w(book, start, end) if w is None else np.full(quarters.count(start, end), w, dtype=np.int64)
 
 
 @transaction.atomic
@@ -67,7 +75,29 @@ def declare(
     facts.lock()
     book = Book()
     _check_period(book, start, end, at)
-    need = alarm_w(book, start, end) if w is None else np.full(quarters.count(start, end), w, dtype=np.int64)
+    need = _need_w(book, start, end, w)
     if not need.any():
         raise Unfit("mw", "The forecasts show no need in that period. State one.")
     return record(Reason.TECHNICAL, start, need, analysis, by, at)
+
+
+@transaction.atomic
+def revise(name: str, w: int | None, analysis: str, *, by: Actor, at: datetime) -> Trigger:
+    """Changes the need of the quarter-hours that have not begun (6.4.4). Without any, they are called off."""
+    by.require(Level.EDITOR, "revise a trigger", *STAFF)
+    facts.lock()
+    book = Book()
+    own = book.triggers[name]
+    if own.kind != Reason.TECHNICAL:
+        raise PortalError("What the exchanges have sold is firm (Reserve Rules 6.4.1).")
+    begun = sum(each < at for each in quarters.between(own.start, own.end))
+    if begun == len(own.need_w):
+        raise PortalError("What is past can't be changed.")
+    need = np.concatenate([own.need_w[:begun], _need_w(book, own.start, own.end, w)[begun:]])
+    if (raised := need > own.need_w).any():
+        _check_lead(book, own.start + quarters.QUARTER * int(raised.argmax()), at, "mw")
+    if begun and not need[begun:].any():
+        need = need[:begun]
+    audit.record("Revised a period to cover", name, by=by, at=at, reason=analysis, staff=STAFF)
+    changes = {"end": own.start + quarters.QUARTER * len(need), "need_w": need, "sold_w": np.zeros_like(need)}
+    return versions.save(own, f"Trigger {name}", by=by, at=at, analysis=analysis, **changes)

@@ -142,6 +142,7 @@ def trigger(request: HttpRequest, trigger: str) -> HttpResponseBase:
         return downloads.sheet(
             f"reserve_{trigger}", extension, covering.HEADER, [each.cells() for each in choices]
         )
+    offered = [activations.ADOPT] if choices else []
     serving = [each for each in book.activations if each.trigger == trigger]
     context = {
         "trigger": own,
@@ -150,7 +151,7 @@ def trigger(request: HttpRequest, trigger: str) -> HttpResponseBase:
         "fault": fault,
         "proposal": _proposal(choices),
         "panels": [panels.of_list("activations", serving, day=quarters.day_of(own.start)), _buyers(bought)],
-        "buttons": steps.buttons([activations.ADOPT] if choices else [], own, actor, trigger),
+        "buttons": steps.buttons([*offered, activations.REVISE], own, actor, trigger),
         "chart": common.chart(own.start, {_("Need"): own.need_w, _("Planned"): covered}),
     }
     return render(request, "reserve/trigger.html", context)

@@ -3,18 +3,20 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.views.steps import Step
 from apps.exchange.rules.fields import Text
 from apps.reserve.files.common import MINUTES, MW
-from apps.reserve.models import OPEN, STAFF, Activation, Stage
+from apps.reserve.models import OPEN, STAFF, Activation, Reason, Stage
 from apps.reserve.services import activating, covering, triggers
 from apps.reserve.views.common import find_activation, find_trigger
 from apps.reserve.views.fields import END, REASON, START, value_field
 from apps.reserve.views.labels import LABELS
 from apps.reserve.views.steps.making import PROVIDER, action
 
+NEED = value_field(MW, _("Need, MW"), _("Empty is what the forecasts lack."), required=False)
 DECLARE = action(
     "trigger-new",
     "new-trigger",
@@ -23,10 +25,23 @@ DECLARE = action(
     asks={
         "start": START,
         "end": END,
-        "mw": value_field(MW, _("Need, MW"), _("Empty is what the forecasts lack."), required=False),
+        "mw": NEED,
         "analysis": value_field(Text(2000), _("Analysis"), _("Why the risk of a shortage is high enough.")),
     },
     do=lambda mw, **values: triggers.declare(w=mw, **values),
+)
+REVISE = action(
+    "trigger-revise",
+    "triggers/<str:trigger>/revise",
+    title=_("Revise the need"),
+    lead=_(
+        "It holds for the quarter-hours still to come, and 0 calls them off. Activations stay as they are."
+    ),
+    roles=STAFF,
+    find=find_trigger,
+    offered=lambda own: own.kind == Reason.TECHNICAL and own.end > timezone.now(),
+    asks={"mw": NEED, "analysis": value_field(Text(2000), _("Analysis"))},
+    do=lambda own, mw, **values: triggers.revise(own.trigger, mw, **values),
 )
 ADOPT = action(
     "trigger-adopt",
@@ -107,4 +122,4 @@ EXCUSE = _step(
 )
 
 OF_AN_ACTIVATION = (ACCEPT, NOTIFY, CONFIRM, ACKNOWLEDGE, POSTPONE, MOVE_END, SET_POINT, CANCEL, EXCUSE)
-EVERY = (DECLARE, ADOPT, *OF_AN_ACTIVATION)
+EVERY = (DECLARE, REVISE, ADOPT, *OF_AN_ACTIVATION)
