@@ -1,5 +1,6 @@
 """Disputes over the API."""
 
+from django import forms
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -13,6 +14,7 @@ from apps.clearing.services import disputes, statements
 from apps.clearing.views import disputes as pages
 from apps.core import api
 from apps.core.models import Level, Role
+from apps.core.views import steps
 
 
 class DisputeSerializer(serializers.ModelSerializer):
@@ -31,16 +33,8 @@ class DisputeSerializer(serializers.ModelSerializer):
         )
 
 
-class ObjectionSerializer(serializers.Serializer):
-    statement = serializers.IntegerField()
-    line = serializers.CharField(help_text="allocation, adjustment_cents, hi_cents, ci_cents or di_cents")
-    day = serializers.DateField(required=False, allow_null=True)
-    grounds = serializers.CharField()
-
-
-class DisputeAnswerSerializer(serializers.Serializer):
-    outcome = serializers.CharField(help_text="upheld or rejected")
-    text = serializers.CharField()
+class ObjectionForm(pages.DisputeForm):
+    statement = forms.IntegerField(min_value=1, max_value=2**62)
 
 
 class DisputeView(generics.GenericAPIView):
@@ -56,14 +50,15 @@ class Disputes(DisputeView, generics.ListAPIView):
 
     filterset_class = pages.DisputeFilter
 
-    @extend_schema(request=ObjectionSerializer, responses={201: DisputeSerializer, 400: api.ErrorsSerializer})
+    @extend_schema(
+        request=steps.described("objection", ObjectionForm),
+        responses={201: DisputeSerializer, 400: api.ErrorsSerializer},
+    )
     def post(self, request: Request) -> Response:
         """Disputes a line of a statement."""
-        by, given = api.actor(request), api.given(ObjectionSerializer, request)
-        statement = get_object_or_404(statements.visible(by), pk=given["statement"])
-        dispute = disputes.raise_dispute(
-            statement, **api.cleaned(pages.DisputeForm(statement, given)), by=by, at=timezone.now()
-        )
+        by, given = api.actor(request), api.cleaned(steps.bound(ObjectionForm, request))
+        statement = get_object_or_404(statements.visible(by), pk=given.pop("statement"))
+        dispute = disputes.raise_dispute(statement, **given, by=by, at=timezone.now())
         return Response(DisputeSerializer(dispute).data, status=201)
 
 
@@ -71,7 +66,7 @@ class DisputeDetail(DisputeView, generics.RetrieveAPIView):
     """One dispute."""
 
     @extend_schema(
-        request=DisputeAnswerSerializer,
+        request=steps.described("dispute-answer", pages.AnswerForm),
         responses={200: DisputeSerializer, 400: api.ErrorsSerializer},
         operation_id="gas_disputes_answer",
     )
@@ -79,7 +74,6 @@ class DisputeDetail(DisputeView, generics.RetrieveAPIView):
         """The Clearing answers it."""
         by, dispute = api.actor(request), self.get_object()
         by.require(Level.APPROVER, "answer a dispute", Role.GAS_CLEARING)
-        answer = api.cleaned(pages.AnswerForm(api.given(DisputeAnswerSerializer, request)))
-        return Response(
-            DisputeSerializer(disputes.answer(dispute.id, **answer, by=by, at=timezone.now())).data
-        )
+        given = api.cleaned(steps.bound(pages.AnswerForm, request))
+        answered = disputes.answer(dispute.id, **given, by=by, at=timezone.now())
+        return Response(DisputeSerializer(answered).data)

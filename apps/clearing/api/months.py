@@ -18,6 +18,7 @@ from apps.core import api
 from apps.core.models import Level, Role
 from apps.core.rules import calendar
 from apps.core.rules.amounts import eur
+from apps.core.views import steps
 
 
 class GasMonthsSerializer(serializers.Serializer):
@@ -66,13 +67,6 @@ class GasBoardSerializer(serializers.Serializer):
     penalties = DelaySerializer(many=True, help_text="As they stand now.")
 
 
-class WaiverSerializer(serializers.Serializer):
-    party = serializers.CharField(max_length=40)
-    code = serializers.CharField(max_length=3)
-    file = serializers.CharField(max_length=255, default="", help_text="For P2, the form.")
-    reason = serializers.CharField(max_length=1000)
-
-
 class Months(APIView):
     @extend_schema(responses=GasMonthsSerializer, operation_id="gas_months_list")
     def get(self, request: Request) -> Response:
@@ -96,12 +90,15 @@ class StageBoard(APIView):
 
 
 class Waivers(APIView):
-    @extend_schema(request=WaiverSerializer, responses={200: GasBoardSerializer, 400: api.ErrorsSerializer})
+    @extend_schema(
+        request=steps.described("waiver", pages.WaiverForm),
+        responses={200: GasBoardSerializer, 400: api.ErrorsSerializer},
+    )
     def post(self, request: Request, month: date, stage: int) -> Response:
         """Waives a penalty for lateness."""
         by = api.actor(request)
         by.require(Level.APPROVER, "waive a penalty", Role.GAS_CLEARING)
-        given = api.given(WaiverSerializer, request)
+        given = api.cleaned(steps.bound(pages.WaiverForm, request))
         board.waive(pages.board_for(by, month, stage).stage, **given, by=by, at=timezone.now())
         return Response(GasBoardSerializer(pages.board_for(by, month, stage)).data)
 

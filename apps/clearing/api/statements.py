@@ -46,17 +46,8 @@ class GasStatementSerializer(serializers.ModelSerializer):
     class Meta:
         model = Statement
         fields: tuple[str, ...] = (
-            *(
-                "id",
-                "run",
-                "supplier",
-                "month",
-                "stage",
-                "is_primary",
-                "own_kwh",
-                "allocated_kwh",
-                "nominated_kwh",
-            ),
+            *("id", "run", "supplier", "month", "stage", "is_primary"),
+            *("own_kwh", "allocated_kwh", "nominated_kwh"),
             *("adjustment_eur", "hi_penalty_eur", "ci_penalty_eur", "di_penalty_eur", "balance_eur"),
         )
 

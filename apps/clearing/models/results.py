@@ -37,6 +37,9 @@ class Statement(Result):
         ordering = ["-month", "-stage", "-run_id", "supplier_id"]
         constraints = [models.UniqueConstraint(fields=["run", "supplier"], name="statement_once")]
 
+    def __str__(self) -> str:
+        return f"{self.supplier_id}, {self.month:%Y-%m}, M+{self.stage}"
+
     def get_absolute_url(self) -> str:
         return reverse("gas-statement", args=[self.id])
 

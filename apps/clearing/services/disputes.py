@@ -4,12 +4,17 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from apps.clearing.models import Dispute, Outcome, Statement
+from apps.clearing.models import LINES, Dispute, Outcome, Statement
 from apps.core.models import Actor, Level, Role
 from apps.core.rules import calendar
-from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.rules.errors import Forbidden, PortalError, Unfit
 from apps.core.services import audit, notices
 from apps.metering.services import roles
+
+
+def lines_of(statement: Statement) -> list[str]:
+    """A secondary supplier has its allocation, and no amounts."""
+    return list(LINES) if statement.is_primary else ["allocation"]
 
 
 def _record(action: str, dispute: Dispute, reason: str, by: Actor, at: datetime) -> None:
@@ -24,6 +29,10 @@ def raise_dispute(
     by.require(Level.EDITOR, "raise a dispute", Role.GAS_SUPPLIER)
     if by.party_id != statement.supplier_id:
         raise Forbidden("Only its own supplier disputes a statement.")
+    if line not in lines_of(statement):
+        raise Unfit("line", "This statement has no such line.")
+    if day and day.replace(day=1) != statement.month:
+        raise Unfit("day", f"{day} is not in {calendar.month_name(statement.month)}.")
     dispute = Dispute.objects.create(
         statement=statement, line=line, day=day, grounds=grounds, raised_at=at, raised_by=by.user
     )

@@ -1,8 +1,5 @@
 """Raising and answering disputes."""
 
-from datetime import date
-from typing import Any
-
 import django_filters
 import django_tables2 as tables
 from django import forms
@@ -17,29 +14,23 @@ from apps.clearing.services import disputes, statements
 from apps.clearing.views.columns import MonthColumn, MonthFilter, StageColumn
 from apps.clearing.views.statements import SLUGS
 from apps.core.models import Actor, Role
-from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.rules.gasdays import GasMonth
+from apps.core.views import steps
 from apps.core.views.lists import ListPage, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
 
 
 class DisputeForm(forms.Form):
-    line = forms.ChoiceField(label=_("Line"))
-    day = forms.TypedChoiceField(
-        label=_("Gas day"), coerce=date.fromisoformat, required=False, empty_value=None
-    )
+    line = forms.ChoiceField(label=_("Line"), choices=LINES)
+    day = steps.DayField(label=_("Gas day"), required=False)
     grounds = forms.CharField(
         label=_("What is wrong, in your view?"), max_length=4000, widget=forms.Textarea({"rows": 5})
     )
 
-    def __init__(self, statement: Statement, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        fields: dict[str, Any] = self.fields
-        fields["line"].choices = list(LINES.items())[: None if statement.is_primary else 1]
-        fields["day"].choices = [
-            ("", _("The whole month")),
-            *((day, day) for day in map(str, GasMonth(statement.month).days)),
-        ]
+    def offer_only(self, statement: Statement) -> None:
+        days = [("", _("The whole month")), *((day, day) for day in map(str, GasMonth(statement.month).days))]
+        self.fields["day"].widget = forms.Select(choices=days)
+        self.fields["line"].widget.choices = [(line, LINES[line]) for line in disputes.lines_of(statement)]
 
 
 class AnswerForm(forms.Form):
@@ -86,25 +77,19 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     statement = get_object_or_404(statements.visible(actor), pk=pk, supplier=actor.party_id)
     initial = {"line": SLUGS.get(request.GET.get("line", "")), "day": request.GET.get("day")}
-    form = DisputeForm(statement, request.POST or None, initial=initial)
-    if form.is_valid():
-        return redirect(disputes.raise_dispute(statement, **form.cleaned_data, by=actor, at=timezone.now()))
-    return render(request, "clearing/dispute_new.html", {"statement": statement, "form": form})
+    form = DisputeForm(request.POST or None, initial=initial)
+    form.offer_only(statement)
+    if dispute := steps.attempt(form, disputes.raise_dispute, statement, by=actor, at=timezone.now()):
+        return redirect(dispute)
+    step = {"title": _("Dispute a line"), "lead": _("The Clearing is told at once, and answers here.")}
+    return render(request, "core/step.html", {"step": step, "subject": statement, "form": form})
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    actor = actor_of(request)
-    dispute, form = (
-        get_object_or_404(Dispute.objects.visible_to(actor), pk=pk),
-        AnswerForm(request.POST or None),
-    )
-    if form.is_valid():
-        try:
-            return redirect(disputes.answer(pk, **form.cleaned_data, by=actor, at=timezone.now()))
-        except Forbidden:
-            raise
-        except PortalError as error:
-            form.add_error(None, str(error))
+    actor, form = actor_of(request), AnswerForm(request.POST or None)
+    dispute = get_object_or_404(Dispute.objects.visible_to(actor), pk=pk)
+    if steps.attempt(form, disputes.answer, pk, by=actor, at=timezone.now()):
+        return redirect(dispute)
     can_answer = actor.can_approve and actor.has_role(Role.GAS_CLEARING)
     context = {
         "dispute": dispute,

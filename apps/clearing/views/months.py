@@ -24,15 +24,15 @@ from apps.clearing.services.board import Board
 from apps.clearing.views.columns import EurColumn, MonthColumn, MonthFilter
 from apps.core.models import Actor, Level, Role
 from apps.core.rules import calendar, gasdays
-from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.rules.gasdays import GasMonth
-from apps.core.views import downloads
+from apps.core.views import downloads, steps
 from apps.core.views.lists import ListPage
 from apps.core.views.middleware import actor_of
 from apps.runs.models import Run, State
 
 SENDERS = (Role.GAS_CLEARING, Role.GAS_TSO, Role.GAS_DSO, Role.GAS_SUPPLIER)
 PER_PAGE = 100
+EXPORT = ["file", "party", "deadline", "state", "received_at", "working_days_late"]
 SORTED_BY = {"file": "expected.file", "party": "expected.party", "due": "expected.deadline", "state": "state"}
 STATES = {
     "due": _("due"),
@@ -46,7 +46,7 @@ STATES = {
 class WaiverForm(forms.Form):
     party = forms.CharField(max_length=40)
     code = forms.CharField(max_length=3)
-    file = forms.CharField(max_length=255, required=False)
+    file = forms.CharField(max_length=255, required=False, help_text="For P2, the form.")
     reason = forms.CharField(max_length=1000, error_messages={"required": _("A waiver needs its reason.")})
 
 
@@ -86,6 +86,11 @@ def months(request: HttpRequest) -> HttpResponse:
     return render(request, "clearing/months.html", context)
 
 
+def _exported(row: board.Row) -> tuple[object, ...]:
+    file = row.expected
+    return file.file, file.party, file.deadline, row.state, file.received and file.received.at, row.days_late
+
+
 def stage_page(request: HttpRequest, month: date, stage: int) -> HttpResponseBase:
     own = board_for(actor_of(request), month, stage)
     chosen = request.GET.get("state")
@@ -96,20 +101,9 @@ def stage_page(request: HttpRequest, month: date, stage: int) -> HttpResponseBas
     if path := SORTED_BY.get(order.removeprefix("-")):
         rows.sort(key=attrgetter(path), reverse=order.startswith("-"))
     if extension := request.GET.get("export"):
-        header = ["file", "party", "deadline", "state", "received_at", "working_days_late"]
-        cells = [
-            (
-                file.file,
-                file.party,
-                file.deadline,
-                row.state,
-                file.received and file.received.at,
-                row.days_late,
-            )
-            for row in rows
-            for file in [row.expected]
-        ]
-        return downloads.sheet(f"files_{own.stage.month.code}_M{stage}", extension, header, cells)
+        return downloads.sheet(
+            f"files_{own.stage.month.code}_M{stage}", extension, EXPORT, map(_exported, rows)
+        )
     counts = Counter(row.state for row in own.rows)
     context = {
         "board": own,
@@ -133,15 +127,11 @@ def waive(request: HttpRequest, month: date, stage: int) -> HttpResponse:
     actor = actor_of(request)
     actor.require(Level.APPROVER, "waive a penalty", Role.GAS_CLEARING)
     own, form = board_for(actor, month, stage), WaiverForm(request.POST)
-    try:
-        if not form.is_valid():
-            raise PortalError(str(next(iter(form.errors.values()))[0]))
-        board.waive(own.stage, **form.cleaned_data, by=actor, at=timezone.now())
+    steps.attempt(form, board.waive, own.stage, by=actor, at=timezone.now())
+    if form.errors:
+        messages.error(request, str(next(iter(form.errors.values()))[0]))
+    else:
         messages.success(request, _("The penalty is waived. The stage's next run lists it at zero."))
-    except Forbidden:
-        raise
-    except PortalError as error:
-        messages.error(request, str(error))
     return redirect("gas-board", month, stage)
 
 
