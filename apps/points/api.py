@@ -17,7 +17,7 @@ from apps.core.rules import amounts
 from apps.core.views import steps
 from apps.points.models import Case, Customer
 from apps.points.services import acting, customers, matrices, overview, processes
-from apps.points.services.processes import Action
+from apps.points.services.actions import Action
 from apps.points.views import cases, forms, points, profiles
 from apps.points.views import customers as customer_pages
 
@@ -60,7 +60,7 @@ def _case(actor: Actor, case: Case) -> dict[str, Any]:
             for line in cases.timeline(actor, case.steps.visible_to(actor))
         ],
         "ahead": [{"day": each.day, "what": each.label} for each in cases.ahead(case)],
-        "actions": [_action(action) for action in processes.actions(actor, case)],
+        "actions": [_action(action) for action in processes.replies(actor, case)],
     }
 
 
@@ -69,11 +69,9 @@ def _perform(request: Request, pk: int | None, name: str) -> Response:
     case = None if pk is None else cases.find(actor, pk)
     action = cases.find_action(actor, case, name)
     form = steps.bound(forms.form_class(action, actor), request)
-    usual = {key: value for key, value in action.suggest(case, cases.today()).items() if value is not None}
-    form.data = {**usual, **form.data}
-    outcome = forms.attempt(
-        form, action, lambda typed: acting.do(action, case, typed, by=actor, at=timezone.now())
-    )
+    usual = action.suggestions(case, cases.today())
+    form.data = {**{key: value for key, value in usual.items() if value is not None}, **form.data}
+    outcome = forms.attempt(form, action, case, by=actor, at=timezone.now())
     if outcome is None:
         raise steps.refusal(form)
     shown = _case(actor, cases.find(actor, outcome.case.id)) if outcome.case else None

@@ -74,12 +74,12 @@ class Stage:
 
     def start(self, name: str, party: str, at: datetime, site: Site, **typed: Any) -> Any:
         action = processes.OPENINGS[name]
-        values = {**action.suggest(None, calendar.local(at).date()), "idpc": site.idpc, **typed}
+        values = {**action.suggestions(None, calendar.local(at).date()), "idpc": site.idpc, **typed}
         return acting.do(action, None, values, by=_actor(party), at=at).case
 
     def then(self, case: Case, name: str, at: datetime, **typed: Any) -> None:
-        action = next(each for each in processes.PROCESSES[case.process].actions if each.name == name)
-        values = {**action.suggest(case, calendar.local(at).date()), **typed}
+        action = next(each for each in processes.PROCESSES[case.process].replies if each.name == name)
+        values = {**action.suggestions(case, calendar.local(at).date()), **typed}
         acting.do(action, case, values, by=_actor(getattr(case, action.side)), at=at)
 
 

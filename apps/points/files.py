@@ -14,7 +14,7 @@ from apps.metering.files import common
 from apps.metering.services import register
 from apps.points.models import Entry, HourlyTemperature, Quality, ReadingType, Review, Terms
 from apps.points.services import curves, kinds, messages, processes, receiving, slots, temperatures
-from apps.points.services.processes import Action, Side
+from apps.points.services.actions import Opening
 from apps.profiling.files import CELSIUS
 
 # After the processes' messages: a reading sent in the same minute follows the decision that it goes with.
@@ -24,35 +24,28 @@ kinds.register(
 intake.on_verdict(curves.copy_to_clearing)
 
 _FROM_REGISTER = ("meter_data", "profile")
-processes.add_openings(
-    Action(
+_OPENINGS = (
+    Opening(
         name="reading",
         label=_("Enter a reading"),
         about=_(
             "The supplier gets the index and the new CAP. To replace a meter or correct its quantities, "
             "enter its removal and then its fitting."
         ),
-        side=Side.NETWORK,
         message=messages.READING,
         asks=tuple(slot for slot in messages.READING.slots if slot.title and slot.key not in _FROM_REGISTER),
-        suggest=lambda case, today: {
-            "day": today,
-            "type": ReadingType.REGULAR,
-            "unit": slots.CUBIC_METRES,
-            "quality": Quality.MEASURED,
-        },
+        usual={"type": ReadingType.REGULAR, "unit": slots.CUBIC_METRES, "quality": Quality.MEASURED},
         addressee=lambda site: site.supplies[-1].supplier_id if site.supplies else None,
     ),
-    Action(
+    Opening(
         name="cap",
         label=_("Send an estimated CAP"),
         about=_("For a point with too few readings. Otherwise each reading sends its own."),
-        side=Side.NETWORK,
         message=messages.CAP,
-        asks=tuple(map(messages.CAP.slot, ("idpc", "day", "cap"))),
-        suggest=lambda case, today: {"day": today},
+        asks=messages.CAP.some("idpc", "day", "cap"),
     ),
 )
+processes.OPENINGS |= {opening.name: opening for opening in _OPENINGS}
 
 
 def _entered(actor: Actor) -> pd.DataFrame:

@@ -1,11 +1,10 @@
 """Registers the changes of profile and of installed power, and their messages."""
 
-from apps.points.services import kinds, processes
+from apps.points.services import registry
 from apps.profile_changes.services import messages, process, receiving
 
-for _process in (process.DECLARED, process.REQUESTED, process.POWER):
-    processes.register(_process)
-kinds.register(
+registry.register(
+    [process.DECLARED, process.REQUESTED, process.POWER],
     (messages.DECLARATION, receiving.receive_declaration),
     (messages.REQUEST, receiving.receive_request),
     (messages.CONTESTATION, receiving.receive_contestation),

@@ -1,12 +1,10 @@
 """Registers the service orders and their messages."""
 
-from apps.points.services import customers, kinds, processes
+from apps.points.services import registry
 from apps.service_orders.services import cuts, default_supply, messages, moving_in, moving_out, process
 
-for _process in (process.MOVE_IN, process.MOVE_OUT, process.DEFAULT_SUPPLY, process.CUT):
-    processes.register(_process)
-customers.KINDS_WITH_DETAILS |= {messages.MOVE_IN.name, messages.INTEGRATION.name}
-kinds.register(
+registry.register(
+    [process.MOVE_IN, process.MOVE_OUT, process.DEFAULT_SUPPLY, process.CUT],
     (messages.MOVE_OUT, moving_out.receive_request),
     (messages.MOVE_OUT_PROGRESS, moving_out.receive_progress),
     (messages.MOVE_IN, moving_in.receive_request),

@@ -54,7 +54,7 @@ def _timeline(case: Case) -> Iterator[Step]:
             case.former_id,
         ),
     ):
-        audience = [case.network_id, case.supplier_id, *others]
+        audience = [case.network_id, case.supplier_id, *filter(None, others)]
         yield Step(point_id=case.point_id, case_id=case.id, at=at, text=text, audience=audience)
 
 

@@ -118,7 +118,7 @@ def test_every_message_survives_writing_and_reading_again(market):
 def test_every_message_has_a_button_or_is_sent_by_the_portal():
     actions = [
         *processes.OPENINGS.values(),
-        *(a for each in processes.PROCESSES.values() for a in each.actions),
+        *(a for each in processes.PROCESSES.values() for a in each.replies),
     ]
     assert WIDTHS.keys() - {action.message.name for action in actions if action.message} == {
         "info_ancien_fournisseur"

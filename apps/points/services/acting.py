@@ -12,8 +12,9 @@ from apps.exchange.rules.problems import Problem, Refused, refusal
 from apps.exchange.services import intake
 from apps.points.models import Case, State, Step
 from apps.points.services import desk, processes, sites
+from apps.points.services.actions import Action, Opening, Reply, Side
 from apps.points.services.desk import Desk
-from apps.points.services.processes import Action, Side
+from apps.points.services.sites import Site
 
 NOT_WAITING = "It is not waiting for this answer from you."
 
@@ -37,10 +38,13 @@ def known_values(case: Case) -> dict[str, Any]:
 
 def do(action: Action, case: Case | None, typed: Mapping[str, Any], *, by: Actor, at: datetime) -> Outcome:
     """Raises Refused with the rule, and the field where there is one."""
-    return _continue(action, case, typed, by, at) if case else _start(action, typed, by, at)
+    if isinstance(action, Opening):
+        return _start(action, typed, by, at)
+    assert isinstance(action, Reply) and case is not None
+    return _continue(action, case, typed, by, at)
 
 
-def _continue(action: Action, case: Case, typed: Mapping[str, Any], by: Actor, at: datetime) -> Outcome:
+def _continue(action: Reply, case: Case, typed: Mapping[str, Any], by: Actor, at: datetime) -> Outcome:
     by.require(Level.EDITOR, "act on a case")
     if not action.is_for(by, case):
         raise Forbidden(f"This step is not for {by} to take.")
@@ -60,46 +64,53 @@ def _continue(action: Action, case: Case, typed: Mapping[str, Any], by: Actor, a
     return _outcome(verdict, case)
 
 
-def _start(action: Action, typed: Mapping[str, Any], by: Actor, at: datetime) -> Outcome:
-    """Sends a message that opens a case, with what the register can fill in."""
+def _start(action: Opening, typed: Mapping[str, Any], by: Actor, at: datetime) -> Outcome:
     by.require(Level.EDITOR, "send this message", *action.roles)
     with desk.working(action.name, by=by, at=at) as work:
-        verdict = _submit(work, action, _completed(work, action, dict(typed)))
+        verdict = _submit(work, action, completed(work, action, typed, sites.find(typed.get("idpc"))))
     steps = Step.objects.filter(received=verdict.message.revision_id or 0).exclude(case=None)
     step = steps.first()
     return _outcome(verdict, step.case if step else None)
 
 
-def _completed(work: Desk, action: Action, values: dict[str, Any]) -> dict[str, Any]:
-    assert action.message is not None
-    site, idpc = sites.find(values.get("idpc")), action.message.slot("idpc").label
-    if action.message.from_grd:
-        if site is None or not (work.by.is_operator or site.network_id == work.by.party_id):
-            raise refusal(f"{values['idpc']} is not a point of your network.", field=idpc)
-        day = values.get("day") or work.today
-        candidates = [site.supplier_on(each) for each in (day, day - calendar.DAY, work.today)]
-        receiver = next(filter(None, candidates), None) or action.addressee(site)
-        if receiver is None:
-            raise refusal(f"{site.idpc} has no supplier to send this to.", field=idpc)
-        given = {key: value for key, value in values.items() if value is not None}
-        return {**site.description(day), **given, "sender": site.network_id, "receiver": receiver}
-    sender = values.get("sender") or work.by.party_id
-    network = values.get("receiver") or (site.network_id if site else None)
-    network = network or sites.transport_contracts(sender).get(values.get("transport_contract") or "")
+def completed(work: Desk, opening: Opening, typed: Mapping[str, Any], site: Site | None) -> dict[str, Any]:
+    """All the values of an opening's message: those typed, and those that the register can fill in."""
+    given = {key: value for key, value in typed.items() if value is not None}
+    values = (_from_grd if opening.message.from_grd else _from_supplier)(work, opening, given, site)
+    if "{number}" in opening.message.file_name:
+        values["number"] = str(work.next_number(opening.message, values["sender"]))
+    return values
+
+
+def _from_grd(work: Desk, opening: Opening, given: dict[str, Any], site: Site | None) -> dict[str, Any]:
+    field = opening.message.slot("idpc").label
+    network = given.get("sender") if work.by.is_operator else work.by.party_id
+    if site is None or network not in (None, site.network_id):
+        raise refusal(f"{given['idpc']} is not a point of your network.", field=field)
+    day = given.get("day", work.today)
+    candidates = [site.supplier_on(each) for each in (day, day - calendar.DAY, work.today)]
+    receiver = next(filter(None, candidates), None) or opening.addressee(site)
+    if receiver is None:
+        raise refusal(f"{site.idpc} has no supplier to send this to.", field=field)
+    return {**site.description(day), **given, "sender": site.network_id, "receiver": receiver}
+
+
+def _from_supplier(work: Desk, opening: Opening, given: dict[str, Any], site: Site | None) -> dict[str, Any]:
+    sender, contract = given.get("sender") or work.by.party_id, given.get("transport_contract", "")
+    network = given.get("receiver") or (site.network_id if site else work.contracts(sender).get(contract))
     if network is None:
-        raise refusal("This point is not known. Correct its IDPC, or choose its network.", field=idpc)
-    return values | {
-        "sender": sender,
-        "receiver": network,
-        "transport_contract": values.get("transport_contract") or sites.transport_contract(sender, network),
-    }
+        message = "This point is not known. Correct its IDPC, or choose its network."
+        raise refusal(message, field=opening.message.slot("idpc").label)
+    contract = contract or work.contract_on(network, sender)
+    return given | {"sender": sender, "receiver": network, "transport_contract": contract}
 
 
 def _submit(work: Desk, action: Action, values: Mapping[str, Any]) -> intake.Verdict:
     assert action.message is not None
-    numbered = "{number}" in action.message.file_name
-    number = work.next_number(action.message, values["sender"]) if numbered else 0
-    name, data = action.message.write({**values, **action.fixed, "number": str(number)}, at=work.at)
+    values = {**values, **action.fixed}
+    if "{number}" in action.message.file_name and "number" not in values:
+        values["number"] = str(work.next_number(action.message, values["sender"]))
+    name, data = action.message.write(values, at=work.at)
     return intake.submit(name, data, by=work.by, at=work.at)
 
 
@@ -119,11 +130,11 @@ def decide(ids: Sequence[int], verdict: bool, *, by: Actor, at: datetime) -> dic
     for case in Case.objects.visible_to(by).filter(id__in=ids).order_by("id"):
         processes.catch_up(at, id=case.id)
         case.refresh_from_db()
-        action = next((each for each in processes.actions(by, case) if each.verdict is verdict), None)
+        action = next((each for each in processes.replies(by, case) if each.verdict is verdict), None)
         try:
             if action is None:
                 raise PortalError(NOT_WAITING)
-            do(action, case, action.suggest(case, calendar.local(at).date()), by=by, at=at)
+            do(action, case, action.suggestions(case, calendar.local(at).date()), by=by, at=at)
             failures[case.id] = None
         except PortalError as fault:
             failures[case.id] = str(fault)

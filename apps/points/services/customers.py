@@ -1,25 +1,21 @@
-"""Keeps, exports and erases customers' personal details."""
+"""Keeps and exports customers' personal details."""
 
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
 
-from django.db import transaction
 from django.db.models import QuerySet
 
 from apps.core.models import Actor, Level, Role
-from apps.core.rules import calendar
-from apps.core.rules.errors import Unfit
-from apps.core.services import audit, facts
+from apps.core.rules import amounts, calendar
+from apps.core.services import audit
 from apps.core.services.parameters import Parameters
-from apps.exchange.models import Message, Status
-from apps.exchange.services import archive
+from apps.exchange.models import Message
+from apps.metering.models import Reading, Supply
 from apps.points import parameters
-from apps.points.models import Case, Customer
+from apps.points.models import AGREED, Case, Customer
 from apps.points.rules import deadlines
 from apps.points.services.desk import Desk
-
-KINDS_WITH_DETAILS: set[str] = set()
 
 
 def new(desk: Desk, case: Case, values: Mapping[str, Any]) -> Customer:
@@ -57,6 +53,22 @@ def _files(customer: Customer) -> list[Message]:
     return [*Message.objects.filter(revision=customer.received_id), *customer.files.all()]
 
 
+def _consumption(case: Case) -> dict[str, str]:
+    """The supply that the case began, with the meter's readings in that time."""
+    supplies = Supply.objects.current().filter(point=case.point_id or 0, supplier=case.supplier_id)
+    supply = supplies.filter(start=case.effective_on).first() if case.state in AGREED else None
+    if supply is None:
+        return {}
+    readings = Reading.objects.current().filter(
+        point=supply.point_id, date__range=(supply.start, supply.end or date.max)
+    )
+    return {
+        "supplied_from": supply.start.isoformat(),
+        "supplied_until": supply.end.isoformat() if supply.end else "",
+        **{f"index_{each.date}": amounts.trimmed(each.litres, 3) for each in readings.order_by("date")},
+    }
+
+
 def export(customer: Customer, *, by: Actor, at: datetime) -> dict[str, Any]:
     """All that the portal holds on a customer, for a request of access."""
     case = customer.case
@@ -69,42 +81,6 @@ def export(customer: Customer, *, by: Actor, at: datetime) -> dict[str, Any]:
         "process": case.process,
         "received_on": case.opened_on.isoformat(),
         **details(customer),
+        **_consumption(case),
         "files": " ".join(each.name for each in _files(customer)),
     }
-
-
-@transaction.atomic
-def erase(case_id: int | None, *, by: Actor, at: datetime) -> int:
-    """Erases that case's customer, or all that are past their retention, and says how many.
-
-    An archived file goes with the last of the customers in it. Refused files go by their age.
-    """
-    by.require(Level.APPROVER, "erase customers' details", Role.GAS_DSO)
-    facts.lock()
-    today = calendar.local(at).date()
-    chosen = of_staff(by, today).filter(erased_at=None)
-    if case_id is not None:
-        chosen = chosen.filter(case=case_id)
-        if not chosen.exists():
-            raise Unfit("case", f"Case {case_id} has no customer's details of your network.")
-        if chosen.filter(in_use=True).exists():  # type: ignore[misc]
-            raise Unfit("case", f"These details were in use after {kept_since(today)}, so they must be kept.")
-    erased = Customer.objects.filter(id__in=list(chosen.filter(in_use=False).values_list("id", flat=True)))  # type: ignore[misc]
-    number = erased.update(erased_at=at, **dict.fromkeys(Customer.DETAILS, ""))
-    shared = Customer.objects.filter(erased_at=None).values("received")
-    files = Message.objects.filter(revision__in=erased.exclude(received__in=shared).values("received"))
-    files |= Message.objects.filter(id__in=erased.values("files"))
-    if case_id is None and by.is_operator:
-        old = deadlines.end_of(kept_since(today))
-        needed = Message.objects.filter(revision__in=shared).values("blob")
-        refused = Message.objects.filter(kind__in=KINDS_WITH_DETAILS, status=Status.REFUSED, at__lt=old)
-        files |= refused.exclude(blob__in=needed)
-    for message in files.select_related("blob"):
-        if message.blob:
-            archive.erase(message.blob)
-    if number:
-        subject = f"Customers: {number}"
-        audit.record(
-            "Erased customers' details", subject, by=by, at=at, parties=[by.party_id] if by.party else []
-        )
-    return number

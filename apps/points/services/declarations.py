@@ -107,8 +107,20 @@ class Declaration:
         parties = (common.A_GRD, A_SUPPLIER) if self.from_grd else (A_SUPPLIER, common.A_GRD)
         return ProcessLayout(self.file_name, (*common.addressed(*parties), *self.slots))
 
+    @property
+    def roles(self) -> tuple[Role, ...]:
+        return (Role.GAS_DSO,) if self.from_grd else self.senders
+
+    @property
+    def is_personal(self) -> bool:
+        """It names a customer, or describes one."""
+        return any(slot.key in ("contact", "motive") for slot in self.slots)
+
     def slot(self, key: str) -> Slot:
         return next(slot for slot in self.slots if slot.key == key)
+
+    def some(self, *keys: str) -> tuple[Slot, ...]:
+        return tuple(map(self.slot, keys))
 
     def write(self, values: Mapping[str, Any], *, at: datetime) -> tuple[str, bytes]:
         sent = calendar.local(at)

@@ -17,6 +17,7 @@ from apps.core.services import bulk, facts, notices
 from apps.core.services.parameters import Parameters
 from apps.exchange.models import Message, Status
 from apps.exchange.services import archive
+from apps.metering.models import Contract
 from apps.points.models import Case, Step
 from apps.points.services.climate import Climate
 from apps.points.services.declarations import Declaration
@@ -36,6 +37,8 @@ class Desk:
     _steps: list[tuple[Step, Subject, Message | None]] = field(default_factory=list)
     _files: list[tuple[Message, bytes]] = field(default_factory=list)
     _holders: dict[Role, list[str]] = field(default_factory=dict)
+    _contracts: dict[str, dict[str, str]] = field(default_factory=dict)
+    _numbers: dict[tuple[str, str, date], int] = field(default_factory=dict)
 
     @property
     def today(self) -> date:
@@ -57,6 +60,18 @@ class Desk:
         if role not in self._holders:
             self._holders[role] = list(Party.objects.with_role(role).values_list("id", flat=True))
         return self._holders[role]
+
+    def contracts(self, supplier: str) -> dict[str, str]:
+        """The network of each of a supplier's transport contracts, by number."""
+        if supplier not in self._contracts:
+            own = Contract.objects.current().filter(supplier=supplier)
+            self._contracts[supplier] = dict(own.values_list("number", "network"))
+        return self._contracts[supplier]
+
+    def contract_on(self, network: str, supplier: str) -> str | None:
+        return min(
+            (number for number, own in self.contracts(supplier).items() if own == network), default=None
+        )
 
     def log(self, subject: Subject, text: str, *parties: str | None, message: Message | None = None) -> None:
         """Adds a line to the timeline, for the GRD and those parties."""
@@ -103,14 +118,32 @@ class Desk:
 
     def next_number(self, declaration: Declaration, sender: str) -> int:
         """The `#` of a file's name, which counts a sender's messages of the day (Gas Code 6.2.2.1)."""
-        status = Status.SENT if declaration.from_grd else Status.TAKEN
+        key = (declaration.name, sender, self.today)
+        self._numbers[key] = (self._numbers.get(key) or self._last_number(declaration, sender)) + 1
+        return self._numbers[key]
+
+    def _last_number(self, declaration: Declaration, sender: str) -> int:
+        status, day = Status.SENT if declaration.from_grd else Status.TAKEN, f"{self.today:%Y%m%d}_"
         stored = Message.objects.filter(kind=declaration.name, sender=sender, status=status)
-        names = set(
-            stored.filter(subject__contains=f"_{self.today:%Y%m%d}_").values_list("subject", flat=True)
-        )
-        names |= {each.name for each, _ in self._files if each.kind == declaration.name}
+        names = list(stored.filter(subject__contains=f"_{day}").values_list("subject", flat=True))
+        # A spreadsheet's row has a number, but no file.
+        rows = Case.objects.filter(supplier=sender, particulars__reference__startswith=day)
+        names += rows.values_list("particulars__reference", flat=True)
         numbers = [name.removesuffix(".csv").rpartition("_")[2] for name in names]
-        return max((int(number) for number in numbers if number.isdigit()), default=0) + 1
+        return max((int(number) for number in numbers if number.isdigit()), default=0)
+
+    @contextmanager
+    def attempt(self) -> Iterator[list[Case]]:
+        """Work that leaves nothing behind if it fails. The list then gets the cases that it touched."""
+        steps, files, personal = len(self._steps), len(self._files), len(self.personal)
+        cases: list[Case] = []
+        try:
+            with transaction.atomic():
+                yield cases
+        except Exception:
+            del self._steps[steps:], self._files[files:], self.personal[personal:]
+            raise
+        cases += (subject for _, subject, _ in self._steps[steps:] if isinstance(subject, Case))
 
     def flush(self) -> None:
         """Stores what was gathered, in a few queries however much it is."""

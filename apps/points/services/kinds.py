@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from apps.core.models import Role
 from apps.core.rules.errors import Forbidden
 from apps.core.rules.words import quoted
 from apps.exchange.rules import messages
@@ -86,7 +85,7 @@ def register(*pairs: tuple[Declaration, Handler], position: int) -> None:
                 title=declaration.title,
                 about=declaration.about,
                 section=declaration.section,
-                senders=(Role.GAS_DSO,) if declaration.from_grd else declaration.senders,
+                senders=declaration.roles,
                 staff=(),  # the Clearing has its copies, and no sight of customers
                 position=position + offset,
                 layout=declaration.layout,

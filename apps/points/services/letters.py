@@ -25,6 +25,7 @@ class Letter:
     content: Content
     data: bytes
     receipt: Receipt
+    known_site: Site | None = None  # the point that it names, where that has been read already
 
     def __getitem__(self, key: str) -> Any:
         return self.content[key]
@@ -58,9 +59,14 @@ class Letter:
             if self[key] is None:
                 raise self.refusal(key, f"The value is missing ({self.declaration.section}).")
 
+    def find_site(self) -> Site | None:
+        """The point that it names, if that is on its network."""
+        site = self.known_site or sites.find(self["idpc"])
+        return site if site and site.network_id == self.network else None
+
     def site(self) -> Site:
         self.require("idpc")
-        site = sites.find(self["idpc"])
+        site = self.known_site or sites.find(self["idpc"])
         if site is None:
             raise self.refusal("idpc", f"{self['idpc']} is not in the gas_points table.")
         if site.network_id != self.network:

@@ -1,65 +1,22 @@
 """The processes that the apps above register, what parties can do in them, and what time does."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date, datetime
-from enum import StrEnum
 from typing import Any
 
 from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet
 
-from apps.core.models import OPERATOR, Actor, Role
+from apps.core.models import OPERATOR, Actor
 from apps.core.rules import gasdays
 from apps.core.services.parameters import Parameters
 from apps.points.models import UNDECIDED, Case, State
 from apps.points.services import desk
-from apps.points.services.declarations import Declaration, Label, Slot
+from apps.points.services.actions import Opening, Reply
+from apps.points.services.declarations import Label
 from apps.points.services.desk import Desk
 from apps.points.services.sites import Site
-
-
-class Side(StrEnum):
-    NETWORK = "network_id"
-    SUPPLIER = "supplier_id"
-    FORMER = "former_id"
-    MINISTRY = "ministry"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Action:
-    """What a button does. With a `message`, it writes that and sends it through the door like any file."""
-
-    name: str
-    label: Label
-    side: Side
-    about: Label = ""
-    states: tuple[str, ...] = ()  # none where it opens a case
-    only_if: Callable[[Case], bool] = lambda case: True
-    message: Declaration | None = None
-    fixed: Mapping[str, Any] = field(default_factory=dict)
-    asks: tuple[Slot, ...] = ()
-    suggest: Callable[[Case | None, date], Mapping[str, Any]] = lambda case, today: {}
-    perform: Callable[[Desk, Case, Mapping[str, Any]], str] | None = None  # in place of a message
-    addressee: Callable[[Site], str | None] = lambda site: None  # of a GRD's message on an unsupplied point
-    takes_file: bool = False
-    table: str = ""  # the kind of table that does the same for many points
-    verdict: bool | None = None  # what it answers, where the queue offers it in bulk
-
-    @property
-    def roles(self) -> tuple[Role, ...]:
-        """Who may open a case with it."""
-        assert self.message is not None
-        return (Role.GAS_DSO,) if self.message.from_grd else self.message.senders
-
-    def is_for(self, actor: Actor, case: Case) -> bool:
-        if self.side == Side.MINISTRY:
-            return actor.has_role(Role.MINISTRY)
-        party = getattr(case, self.side)
-        return bool(party) and (actor.is_operator or party == actor.party_id)
-
-    def fits(self, case: Case) -> bool:
-        return case.state in self.states and bool(case.next_step) and self.only_if(case)
 
 
 @dataclass(frozen=True)
@@ -74,7 +31,8 @@ class Process:
     name: str
     title: Label
     section: str
-    actions: tuple[Action, ...] = ()
+    opening: Opening
+    replies: tuple[Reply, ...] = ()
     checks: tuple[Label, ...] = ()  # what the portal made sure of before it let the case go on
     # Does what is due when a case wakes, and moves it on or puts it to sleep until later.
     wake: Callable[[Desk, Case], None] = lambda work, case: case.move(case.state)
@@ -84,25 +42,16 @@ class Process:
 
 
 PROCESSES: dict[str, Process] = {}
-OPENINGS: dict[str, Action] = {}
+OPENINGS: dict[str, Opening] = {}
 
 
-def register(process: Process) -> None:
-    PROCESSES[process.name] = process
-    add_openings(*(action for action in process.actions if not action.states))
+def openings(actor: Actor) -> list[Opening]:
+    return [opening for opening in OPENINGS.values() if actor.can_edit and actor.has_role(*opening.roles)]
 
 
-def add_openings(*actions: Action) -> None:
-    OPENINGS.update({action.name: action for action in actions})
-
-
-def openings(actor: Actor) -> list[Action]:
-    return [action for action in OPENINGS.values() if actor.can_edit and actor.has_role(*action.roles)]
-
-
-def actions(actor: Actor, case: Case) -> list[Action]:
-    offered = PROCESSES[case.process].actions if actor.can_edit else ()
-    return [action for action in offered if action.fits(case) and action.is_for(actor, case)]
+def replies(actor: Actor, case: Case) -> list[Reply]:
+    offered = PROCESSES[case.process].replies if actor.can_edit else ()
+    return [reply for reply in offered if reply.fits(case) and reply.is_for(actor, case)]
 
 
 def catch_up(at: datetime, **which: Any) -> int:

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from apps.core.models import Revision
 from apps.core.services import facts
-from apps.metering.models import Contract, PointDetails, Supply
+from apps.metering.models import PointDetails, Supply
 from apps.metering.rules.points import INDEX_PLACES, PointKind
 from apps.points.models import Case, Terms
 from apps.points.models.cases import CaseQuerySet
@@ -164,14 +164,3 @@ def find_all(idpcs: list[str]) -> dict[str, Site]:
     for terms in Terms.objects.current().filter(point__in=list(found)):
         found[terms.point_id].terms = terms
     return {site.idpc: site for site in found.values()}
-
-
-def transport_contracts(supplier: str) -> dict[str, str]:
-    """The network of each of a supplier's contracts, by number."""
-    return dict(Contract.objects.current().filter(supplier=supplier).values_list("number", "network"))
-
-
-def transport_contract(supplier: str, network: str) -> str | None:
-    return min(
-        (number for number, own in transport_contracts(supplier).items() if own == network), default=None
-    )

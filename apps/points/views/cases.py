@@ -21,7 +21,8 @@ from apps.exchange.models import Message
 from apps.metering.models import PointDetails
 from apps.points.models import Case, Customer, Step
 from apps.points.services import acting, processes, sites, slots
-from apps.points.services.processes import PROCESSES, Action, Milestone
+from apps.points.services.actions import Action
+from apps.points.services.processes import PROCESSES, Milestone
 from apps.points.views import case_lists, forms
 
 
@@ -35,18 +36,18 @@ def find(actor: Actor, pk: int) -> Case:
 
 def find_action(actor: Actor, case: Case | None, name: str) -> Action:
     """An action of that case, or one that opens a case."""
-    known = (
-        [each for each in PROCESSES[case.process].actions if each.states]
-        if case
-        else processes.OPENINGS.values()
-    )
-    action = next((each for each in known if each.name == name), None)
-    if action is None:
+    if case is None:
+        if name not in processes.OPENINGS:
+            raise Http404
+        actor.require(Level.EDITOR, "take this step", *processes.OPENINGS[name].roles)
+        return processes.OPENINGS[name]
+    reply = next((each for each in PROCESSES[case.process].replies if each.name == name), None)
+    if reply is None:
         raise Http404
-    actor.require(Level.EDITOR, "take this step", *(() if case else action.roles))
-    if case and not action.is_for(actor, case):
+    actor.require(Level.EDITOR, "take this step")
+    if not reply.is_for(actor, case):
         raise Forbidden(f"This step is not for {actor} to take.")
-    return action
+    return reply
 
 
 def timeline(actor: Actor, steps: Iterable[Step]) -> list[dict[str, Any]]:
@@ -89,7 +90,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "process": process,
         "badge": case_lists.badge(case),
         "overdue": bool(case.waiting_for_id and case.due_on and case.due_on < today()),
-        "actions": processes.actions(actor, case),
+        "actions": processes.replies(actor, case),
         "timeline": timeline(actor, case.steps.visible_to(actor)),
         "ahead": ahead(case),
         "facts": [(label, value) for label, value in process.facts(case) if value] if informed else [],
@@ -106,7 +107,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def action_page(request: HttpRequest, name: str, pk: int | None = None) -> HttpResponse:
-    actor, now = actor_of(request), timezone.now()
+    actor = actor_of(request)
     case = None if pk is None else find(actor, pk)
     action = find_action(actor, case, name)
     form = forms.form_class(action, actor)(
@@ -114,7 +115,7 @@ def action_page(request: HttpRequest, name: str, pk: int | None = None) -> HttpR
         request.FILES or None,
         initial=forms.suggested(action, case, today(), request.GET),
     )
-    if outcome := forms.attempt(form, action, lambda typed: acting.do(action, case, typed, by=actor, at=now)):
+    if outcome := forms.attempt(form, action, case, by=actor, at=timezone.now()):
         report = messages.warning if outcome.is_negative else messages.success
         report(request, "\n".join((outcome.summary, *outcome.notes)))
         if outcome.case:

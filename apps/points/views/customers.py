@@ -23,7 +23,7 @@ from apps.core.views import downloads
 from apps.core.views.middleware import actor_of
 from apps.core.views.steps import Step
 from apps.points.models import Customer
-from apps.points.services import customers
+from apps.points.services import customers, erasure
 from apps.points.views.cases import today
 from apps.points.views.tabs import TabbedList
 
@@ -112,7 +112,7 @@ class ErasureForm(forms.Form):
 
 
 def _erase(*, case: int | None, confirmed: bool, by: Actor, at: datetime) -> Erasure:
-    return Erasure(customers.erase(case, by=by, at=at))
+    return Erasure(erasure.erase(case, by=by, at=at))
 
 
 ERASE = Step(

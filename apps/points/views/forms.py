@@ -1,7 +1,7 @@
 """The form of an action, made from the fields of its message."""
 
-from collections.abc import Callable, Mapping
-from datetime import date
+from collections.abc import Mapping
+from datetime import date, datetime
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, Party
-from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.views import steps
 from apps.core.views.steps import DayField, ParsedField
 from apps.exchange.rules import fields, limits
 from apps.exchange.rules.messages import STRICT
@@ -18,8 +18,8 @@ from apps.exchange.rules.uploads import plain_name
 from apps.metering.models import Network
 from apps.points.models import Case
 from apps.points.services import acting, slots
+from apps.points.services.actions import Action, Opening
 from apps.points.services.declarations import Coded, Slot
-from apps.points.services.processes import Action
 
 LONG_TEXT = 500
 HINTS = {
@@ -64,11 +64,11 @@ def form_class(action: Action, actor: Actor) -> type[forms.Form]:
     made = {slot.key: field_for(slot) for slot in action.asks}
     if action.takes_file:
         made["file"] = EvidenceField(label=_("File"))
-    if not action.states and action.message and not action.message.from_grd:
+    if isinstance(action, Opening) and not action.message.from_grd:
         if actor.is_operator:
             senders = Party.objects.with_role(*action.roles).values_list("id", "id")
             made["sender"] = forms.ChoiceField(choices=list(senders), label=_("On behalf of"))
-        if action.message.slot("idpc").may_be_empty and not made["idpc"].required:
+        if action.asks_network:
             networks = Network.objects.current().order_by("operator").values_list("operator", "operator")
             choices = [("", _("That of the point")), *networks]
             made = {
@@ -79,7 +79,7 @@ def form_class(action: Action, actor: Actor) -> type[forms.Form]:
 
 
 def suggested(action: Action, case: Case | None, today: date, query: Mapping[str, Any]) -> dict[str, Any]:
-    return {**action.suggest(case, today), **({"idpc": query["idpc"]} if "idpc" in query else {})}
+    return {**action.suggestions(case, today), **({"idpc": query["idpc"]} if "idpc" in query else {})}
 
 
 def groups(form: forms.Form) -> list[tuple[Any, list[forms.BoundField]]]:
@@ -93,19 +93,17 @@ def groups(form: forms.Form) -> list[tuple[Any, list[forms.BoundField]]]:
 
 
 def attempt(
-    form: forms.Form, action: Action, do: Callable[[Mapping[str, Any]], acting.Outcome]
+    form: forms.Form, action: Action, case: Case | None, *, by: Actor, at: datetime
 ) -> acting.Outcome | None:
-    """The outcome, or None once the form holds the refusal, at its field where it has one."""
-    if not form.is_valid():
-        return None
-    try:
-        return do(form.cleaned_data)
-    except Forbidden:
-        raise
-    except Refused as refused:
-        keys = {slot.label: slot.key for slot in action.asks}
-        for problem in refused.problems:
-            form.add_error(keys.get(problem.field or ""), problem.message)
-    except PortalError as error:
-        form.add_error(None, str(error))
-    return None
+    """The outcome, or None once the form holds the refusal. A message's faults go to their fields."""
+
+    def do(**typed: Any) -> acting.Outcome | None:
+        try:
+            return acting.do(action, case, typed, by=by, at=at)
+        except Refused as refused:
+            keys = {slot.label: slot.key for slot in action.asks}
+            for problem in refused.problems:
+                form.add_error(keys.get(problem.field or ""), problem.message)
+            return None
+
+    return steps.attempt(form, do)

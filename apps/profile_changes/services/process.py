@@ -1,6 +1,5 @@
 """Changes of profile and of installed power as their pages show them."""
 
-from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -9,18 +8,14 @@ from apps.core.rules import amounts
 from apps.core.services.parameters import Parameters
 from apps.points.models import Case, Quality, State
 from apps.points.services import slots
+from apps.points.services.actions import Approval, Opening, Rejection, Reply, Side, Spreadsheet, from_today
 from apps.points.services.declarations import Label
-from apps.points.services.processes import Action, Milestone, Process, Side
+from apps.points.services.processes import Milestone, Process
 from apps.profile_changes.services import course, messages, receiving
 
-
-def _usual(case: Case | None, today: date) -> dict[str, Any]:
-    return {
-        "procedure": messages.NORMAL,
-        "unit": slots.CUBIC_METRES,
-        "day": today,
-        "quality": Quality.MEASURED,
-    }
+_USUAL = {"procedure": messages.NORMAL, "unit": slots.CUBIC_METRES, "quality": Quality.MEASURED}
+_KEPT_IN = {"procedure": "variant"}
+_ACCELERATED = _("The accelerated procedure needs an index read this month, and counts a month sooner.")
 
 
 def _may_assign(case: Case) -> bool:
@@ -29,34 +24,28 @@ def _may_assign(case: Case) -> bool:
 
 
 _GRD_STEPS = (
-    Action(
+    Approval(
         name="change",
         label=_("Change the profile"),
-        side=Side.NETWORK,
         states=(State.REQUESTED, State.CONTESTED),
         message=messages.DECISION,
-        fixed={"status": slots.YES},
-        verdict=True,
     ),
-    Action(
+    Rejection(
         name="keep",
         label=_("Keep the present profile"),
-        side=Side.NETWORK,
         states=(State.REQUESTED, State.CONTESTED),
         message=messages.DECISION,
-        fixed={"status": slots.NO},
-        verdict=False,
     ),
-    Action(
+    Reply(
         name="assign",
         label=_("Assign the profile"),
         about=_("With the index that was read for the change."),
-        side=Side.NETWORK,
         states=(State.DECLARED, State.CONTESTED, State.ACCEPTED),
         only_if=_may_assign,
         message=messages.ASSIGNMENT,
-        asks=tuple(map(messages.ASSIGNMENT.slot, ("day", "litres", "unit"))),
-        suggest=_usual,
+        asks=messages.ASSIGNMENT.some("day", "litres", "unit"),
+        usual=_USUAL,
+        suggest=from_today,
     ),
 )
 
@@ -94,17 +83,19 @@ DECLARED = Process(
     name=course.DECLARED,
     title=_("Profile change by the GRD"),
     section="Gas Code 4.3.2.1",
-    actions=(
-        Action(
-            name="profile-declaration",
-            label=_("Declare a new profile"),
-            about=_("The accelerated procedure needs an index read this month, and counts a month sooner."),
-            side=Side.NETWORK,
-            message=messages.DECLARATION,
-            asks=(slots.IDPC, messages.NEW_PROFILE, messages.PROCEDURE),
-            suggest=_usual,
+    opening=Opening(
+        name="profile-declaration",
+        label=_("Declare a new profile"),
+        about=_ACCELERATED,
+        message=messages.DECLARATION,
+        asks=(slots.IDPC, messages.NEW_PROFILE, messages.PROCEDURE),
+        usual=_USUAL,
+        spreadsheet=Spreadsheet(
+            "gas_profile_declarations", title="Declarations of new profiles", kept_in=_KEPT_IN
         ),
-        Action(
+    ),
+    replies=(
+        Reply(
             name="contest",
             label=_("Contest"),
             about=_("The GRD then decides."),
@@ -115,7 +106,7 @@ DECLARED = Process(
                 and (case.state == State.DECLARED or course.is_accelerated(case))
             ),
             message=messages.CONTESTATION,
-            asks=(messages.CONTESTATION.slot("motive"),),
+            asks=messages.CONTESTATION.some("motive"),
         ),
         *_GRD_STEPS,
     ),
@@ -125,33 +116,34 @@ REQUESTED = Process(
     name=course.REQUESTED,
     title=_("Profile change on request"),
     section="Gas Code 4.3.2.2",
-    actions=(
-        Action(
-            name="profile-request",
-            label=_("Ask for another profile"),
-            about=_("The accelerated procedure needs an index read this month, and counts a month sooner."),
-            side=Side.SUPPLIER,
-            message=messages.REQUEST,
-            asks=(slots.IDPC, *messages.REQUEST.slots[2:]),
-            suggest=_usual,
-        ),
-        *_GRD_STEPS,
+    opening=Opening(
+        name="profile-request",
+        label=_("Ask for another profile"),
+        about=_ACCELERATED,
+        message=messages.REQUEST,
+        asks=messages.REQUEST.some("idpc", "profile", "motive", "procedure", "read_on", "litres", "unit"),
+        usual=_USUAL,
+        spreadsheet=Spreadsheet("gas_profile_requests", title="Requests for new profiles", kept_in=_KEPT_IN),
     ),
+    replies=_GRD_STEPS,
     **_COMMON,
 )
 POWER = Process(
     name=receiving.POWER_CHANGE,
     title=_("Change of installed power"),
     section="Gas Code 6.3.5.9",
-    actions=(
-        Action(
-            name="power",
-            label=_("Change the installed power"),
-            about=_("A profiled point needs its index of that day."),
-            side=Side.NETWORK,
-            message=messages.POWER,
-            asks=(slots.IDPC, slots.POWER, *messages.POWER.slots[4:9]),
-            suggest=_usual,
+    opening=Opening(
+        name="power",
+        label=_("Change the installed power"),
+        about=_("A profiled point needs its index of that day."),
+        message=messages.POWER,
+        asks=messages.POWER.some("idpc", "installed_w", "day", "litres", "unit", "quality", "cap"),
+        usual=_USUAL,
+        spreadsheet=Spreadsheet(
+            "gas_power_changes",
+            title="Changes of installed power",
+            date_column="change_date",
+            kept_in={"installed_w": "particulars__new_w"},
         ),
     ),
     facts=lambda case: [

@@ -6,7 +6,7 @@ from typing import Any
 
 from apps.metering.models import Network
 from apps.points.models import Case, Customer, ReadingType, State
-from apps.points.services import announcing, customers, readings, sites
+from apps.points.services import announcing, customers, readings
 from apps.points.services.desk import Desk
 from apps.points.services.history import History
 from apps.points.services.letters import REPEATED, Letter
@@ -80,7 +80,7 @@ def _tell(work: Desk, case: Case, site: Site, customer: Mapping[str, Any]) -> No
         "day": case.day,
         "installed_w": site.terms.installed_w,
         "access_contract": site.details.access_contract,
-        "transport_contract": sites.transport_contract(case.supplier_id, site.network_id),
+        "transport_contract": work.contract_on(site.network_id, case.supplier_id),
     }
     text = f"{case.supplier_id} supplies the point from {case.day}, as the default supplier."
     message = work.send(messages.INTEGRATION, case, values, to=case.supplier_id, text=text)

@@ -19,8 +19,7 @@ _KINDS = {"1": PointKind.REALTIME, "2": PointKind.RECORDED, "3": PointKind.PROFI
 
 
 def receive_request(work: Desk, letter: Letter) -> str:
-    site = sites.find(letter["idpc"])
-    site = site if site and site.network_id == letter.network else None
+    site = letter.find_site()
     by_meter = letter["meter_number"] and not letter["idpc"]
     if by_meter and (site := sites.by_meter(letter.network, letter["meter_number"])):
         processes.catch_up(work.at, point=site.point_id)
@@ -33,7 +32,7 @@ def receive_request(work: Desk, letter: Letter) -> str:
         },
     }
     work.log(case, f"{letter.supplier} asks to supply the point from {case.day}.", case.supplier_id)
-    grounds = orders.transport_grounds(letter)
+    grounds = orders.transport_grounds(work, letter)
     if letter["idpc"] and site is None:
         grounds.append("The IDPC is not that of a point on this network (Gas Code 6.3.3.2).")
     if not letter["access_contract"]:

@@ -14,8 +14,7 @@ from apps.service_orders.services import default_supply, messages, orders
 
 
 def receive_request(work: Desk, letter: Letter) -> str:
-    site, day = sites.find(letter["idpc"]), letter["day"]
-    site = site if site and site.network_id == letter.network else None
+    site, day = letter.find_site(), letter["day"]
     case = letter.new_case(work, orders.MOVE_OUT, site, variant=letter["cause"])
     if letter["litres"] is not None:
         case.particulars["reading"] = {
@@ -24,7 +23,7 @@ def receive_request(work: Desk, letter: Letter) -> str:
             "quality": letter["quality"] or Quality.CUSTOMER,
         }
     work.log(case, f"{letter.supplier} asks to end its supply on {day}.", case.supplier_id)
-    grounds = orders.transport_grounds(letter)
+    grounds = orders.transport_grounds(work, letter)
     is_own = site is not None and site.supplier_on(day - calendar.DAY) == letter.supplier
     if site is None or not is_own:
         grounds.append("You don't supply this point up to that date (Gas Code 6.3.3.3).")

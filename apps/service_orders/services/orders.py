@@ -4,7 +4,6 @@ from datetime import date
 
 from apps.points.models import Case, State
 from apps.points.rules import deadlines
-from apps.points.services import sites
 from apps.points.services.desk import Desk
 from apps.points.services.letters import Letter
 from apps.service_orders import parameters
@@ -13,8 +12,8 @@ MOVE_IN, MOVE_OUT, DEFAULT_SUPPLY, CUT = "move_in", "move_out", "default_supply"
 PENDING = (State.REQUESTED, State.PLANNED)
 
 
-def transport_grounds(letter: Letter) -> list[str]:
-    if sites.transport_contracts(letter.supplier).get(letter["transport_contract"]) == letter.network:
+def transport_grounds(work: Desk, letter: Letter) -> list[str]:
+    if work.contracts(letter.supplier).get(letter["transport_contract"]) == letter.network:
         return []
     return [f"The transport contract is not one of yours on this network ({letter.declaration.section})."]
 

@@ -1,5 +1,6 @@
 """Service orders as their pages show them."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -7,90 +8,79 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.points.models import Case, Quality, State
 from apps.points.services import slots
-from apps.points.services.declarations import Declaration, Slot
-from apps.points.services.processes import Action, Process, Side
+from apps.points.services.actions import Approval, Opening, Rejection, Reply, Spreadsheet, from_today
+from apps.points.services.declarations import Declaration
+from apps.points.services.processes import Process
 from apps.service_orders.services import cuts, default_supply, messages, moving_in, moving_out, orders
+
+_OF_THE_POINT = (
+    "idpc",
+    "meter_number",
+    "customer_type",
+    "profile",
+    "cap",
+    "reading_frequency",
+    "installed_w",
+)
 
 
 def _as_asked(case: Case | None, today: date) -> dict[str, Any]:
-    return {"day": case.day, "idpc": case.idpc or None} if case else {"day": today}
+    assert case is not None
+    return {"day": case.day, "idpc": case.idpc or None}
 
 
-def _answers(message: Declaration, *asks: Slot) -> tuple[Action, ...]:
+def _answers(message: Declaration, *keys: str) -> tuple[Reply, ...]:
     """A GRD plans a date, confirms one, or rejects the request."""
-    common: dict[str, Any] = {"side": Side.NETWORK, "message": message, "suggest": _as_asked}
-    day = message.slot("day").required
-    return (
-        Action(
-            name="plan",
-            label=_("Plan"),
-            about=_("The supplier is told of a date that binds nobody."),
-            states=(State.REQUESTED,),
-            fixed={"status": messages.ACCEPTED, "date_status": messages.PLANNED},
-            asks=(day, *asks),
-            verdict=True,
-            **common,
-        ),
-        Action(
-            name="confirm",
-            label=_("Confirm"),
-            about=_("The supply changes at 06:00 on that date."),
-            states=orders.PENDING,
-            fixed={"status": messages.ACCEPTED, "date_status": messages.EFFECTIVE},
-            asks=(day, *asks),
-            verdict=True,
-            **common,
-        ),
-        Action(
-            name="reject",
-            label=_("Reject"),
-            states=orders.PENDING,
-            fixed={"status": messages.REJECTED, "day": None},
-            verdict=False,
-            **common,
-        ),
+    plan = Approval(
+        name="plan",
+        label=_("Plan"),
+        about=_("The supplier is told of a date that binds nobody."),
+        states=(State.REQUESTED,),
+        message=message,
+        fixed={"status": messages.ACCEPTED, "date_status": messages.PLANNED},
+        asks=(message.slot("day").required, *message.some(*keys)),
+        suggest=_as_asked,
     )
+    confirm = replace(
+        plan,
+        name="confirm",
+        label=_("Confirm"),
+        about=_("The supply changes at 06:00 on that date."),
+        states=orders.PENDING,
+        fixed={"status": messages.ACCEPTED, "date_status": messages.EFFECTIVE},
+    )
+    reject = Rejection(
+        name="reject",
+        label=_("Reject"),
+        states=orders.PENDING,
+        message=message,
+        fixed={"status": messages.REJECTED, "day": None},
+    )
+    return plan, confirm, reject
 
 
 MOVE_IN = Process(
     name=orders.MOVE_IN,
     title=_("Move-in"),
     section="Gas Code 6.3.5.2",
-    actions=(
-        Action(
-            name="move-in",
-            label=_("Put a point into service"),
-            about=_(
-                "For a move-in or a new connection. Soon after a move-out, the supply starts from its date."
-            ),
-            side=Side.SUPPLIER,
-            message=messages.MOVE_IN,
-            asks=(
-                *messages.MOVE_IN.slots[:3],
-                slots.ACCESS.required,
-                messages.IN_ON,
-                slots.TRANSPORT,
-                *slots.CUSTOMER,
-                *slots.AGENT,
-            ),
-            suggest=_as_asked,
+    opening=Opening(
+        name="move-in",
+        label=_("Put a point into service"),
+        about=_("For a move-in or a new connection. Soon after a move-out, the supply starts from its date."),
+        message=messages.MOVE_IN,
+        asks=(
+            *messages.MOVE_IN.some("idpc", "meter_number", "connection"),
+            slots.ACCESS.required,
+            messages.IN_ON,
+            slots.TRANSPORT,
+            *slots.CUSTOMER,
+            *slots.AGENT,
         ),
-        *_answers(
-            messages.MOVE_IN_PROGRESS,
-            *map(
-                messages.MOVE_IN_PROGRESS.slot,
-                (
-                    "idpc",
-                    "meter_number",
-                    "customer_type",
-                    "profile",
-                    "cap",
-                    "reading_frequency",
-                    "installed_w",
-                ),
-            ),
+        spreadsheet=Spreadsheet(
+            "gas_move_in_requests", title="Requests to put points into service", date_column="move_in_date"
         ),
     ),
+    replies=_answers(messages.MOVE_IN_PROGRESS, *_OF_THE_POINT),
     checks=(
         _("The transport contract is the supplier's."),
         _("No other request is under way."),
@@ -100,7 +90,7 @@ MOVE_IN = Process(
     facts=lambda case: [
         (_("Access contract"), case.particulars["access_contract"]),
         (_("Transport contract"), case.particulars["transport_contract"]),
-        (_("Connection"), case.particulars["connection"]),
+        (_("Connection"), case.particulars.get("connection")),
         (_("Meter number"), case.particulars["meter_number"]),
         (_("Reference"), case.particulars["reference"]),
     ],
@@ -109,23 +99,21 @@ MOVE_OUT = Process(
     name=orders.MOVE_OUT,
     title=_("Move-out"),
     section="Gas Code 6.3.5.2",
-    actions=(
-        Action(
-            name="move-out",
-            label=_("Take a point out of service"),
-            about=_("For a move-out or a closed connection. Give the index if you have it."),
-            side=Side.SUPPLIER,
-            message=messages.MOVE_OUT,
-            asks=(slots.IDPC, *messages.MOVE_OUT.slots[3:]),
-            suggest=lambda case, today: {
-                "day": today,
-                "cause": messages.MOVING,
-                "unit": slots.CUBIC_METRES,
-                "quality": Quality.CUSTOMER,
-            },
+    opening=Opening(
+        name="move-out",
+        label=_("Take a point out of service"),
+        about=_("For a move-out or a closed connection. Give the index if you have it."),
+        message=messages.MOVE_OUT,
+        asks=messages.MOVE_OUT.some("idpc", "cause", "day", "read_on", "litres", "unit", "quality"),
+        usual={"cause": messages.MOVING, "unit": slots.CUBIC_METRES, "quality": Quality.CUSTOMER},
+        spreadsheet=Spreadsheet(
+            "gas_move_out_requests",
+            title="Requests to take points out of service",
+            date_column="move_out_date",
+            kept_in={"cause": "variant"},
         ),
-        *_answers(messages.MOVE_OUT_PROGRESS),
     ),
+    replies=_answers(messages.MOVE_OUT_PROGRESS),
     checks=(
         _("The supplier has the point up to that date."),
         _("The transport contract is the supplier's."),
@@ -138,16 +126,17 @@ DEFAULT_SUPPLY = Process(
     name=orders.DEFAULT_SUPPLY,
     title=_("Default supply"),
     section="Gas Code 5.5",
-    actions=(
-        Action(
-            name="default-supply",
-            label=_("Give a point to the default supplier"),
-            about=_("For a customer who has no supplier, or to name one who has moved in unannounced."),
-            side=Side.NETWORK,
-            message=messages.INTEGRATION,
-            asks=(slots.IDPC, messages.INTEGRATION.slot("day"), *(each.optional for each in slots.CUSTOMER)),
-            suggest=_as_asked,
-            addressee=default_supply.supplier_of,
+    opening=Opening(
+        name="default-supply",
+        label=_("Give a point to the default supplier"),
+        about=_("For a customer who has no supplier, or to name one who has moved in unannounced."),
+        message=messages.INTEGRATION,
+        asks=(slots.IDPC, messages.INTEGRATION.slot("day"), *(each.optional for each in slots.CUSTOMER)),
+        addressee=default_supply.supplier_of,
+        spreadsheet=Spreadsheet(
+            "gas_default_supply_notices",
+            title="Points that fall to the default supplier",
+            date_column="default_supply_date",
         ),
     ),
 )
@@ -155,43 +144,39 @@ CUT = Process(
     name=orders.CUT,
     title=_("Technical cut"),
     section="Gas Code 6.3.5.4",
-    actions=(
-        Action(
-            name="cut",
-            label=_("Announce a technical cut"),
-            about=_("The supplier keeps the point, and is told."),
-            side=Side.NETWORK,
-            message=messages.CUT,
-            asks=(slots.IDPC, *messages.CUT.slots[2:]),
-            suggest=lambda case, today: {"day": today, "date_status": messages.PLANNED},
-        ),
-        Action(
+    opening=Opening(
+        name="cut",
+        label=_("Announce a technical cut"),
+        about=_("The supplier keeps the point, and is told."),
+        message=messages.CUT,
+        asks=messages.CUT.some("idpc", "day", "date_status", "back_on"),
+        usual={"date_status": messages.PLANNED},
+        spreadsheet=Spreadsheet("gas_cut_notices", title="Technical cuts", date_column="cut_date"),
+    ),
+    replies=(
+        Reply(
             name="confirm",
             label=_("Confirm"),
-            side=Side.NETWORK,
             states=(State.PLANNED,),
             message=messages.CUT,
             fixed={"date_status": messages.EFFECTIVE},
-            asks=(messages.CUT.slot("day"), messages.CUT.slot("back_on")),
+            asks=messages.CUT.some("day", "back_on"),
             suggest=_as_asked,
             verdict=True,
         ),
-        Action(
+        Rejection(
             name="call-off",
             label=_("Call off"),
-            side=Side.NETWORK,
             states=(State.PLANNED,),
             perform=cuts.call_off,
-            verdict=False,
         ),
-        Action(
+        Reply(
             name="restore",
             label=_("Restore"),
-            side=Side.NETWORK,
             states=(State.CUT_OFF,),
             message=messages.RESTORATION,
-            asks=(messages.RESTORATION.slot("day"),),
-            suggest=lambda case, today: {"day": today},
+            asks=messages.RESTORATION.some("day"),
+            suggest=from_today,
             verdict=True,
         ),
     ),

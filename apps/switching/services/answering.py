@@ -1,5 +1,6 @@
 """What the parties say once a request is in (Gas Code 5.2.3, 5.2.4, 5.4.3)."""
 
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -123,7 +124,11 @@ def receive_opposition(work: Desk, letter: Letter) -> str:
 
 def add_evidence(work: Desk, case: Case, typed: Mapping[str, Any]) -> str:
     """The regulator gets the file, and the GRD a copy (Gas Code 5.2.3, 6.3.2.4)."""
-    name, data = typed["file"]
+    given_name, data = typed["file"]
+    number = case.particulars["evidence"] = case.particulars.get("evidence", 0) + 1
+    # A file's name can't be erased, and the one given may well be the customer's.
+    extension = re.search(r"(\.[A-Za-z0-9]{1,5})?$", given_name)
+    name = f"opposition_evidence_{case.idpc}_{case.id}_{number}{extension[0] if extension else ''}"
     regulators = work.holders(Role.REGULATOR)
     for party in (*regulators, case.network_id):
         summary = f"Evidence for the opposition in case {case.id}."
@@ -138,7 +143,6 @@ def add_evidence(work: Desk, case: Case, typed: Mapping[str, Any]) -> str:
             message=message,
         )
         work.personal.append((case, message))
-    case.particulars["evidence"] = case.particulars.get("evidence", 0) + 1
     case.move(State.OPPOSED, "The old supplier may add evidence.", due_on=case.due_on, wakes_at=case.wakes_at)
     return "The evidence is with the regulator."
 

@@ -8,12 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.services.parameters import Parameters
 from apps.points.models import UNDECIDED, Case, State
 from apps.points.services import slots
+from apps.points.services.actions import Approval, Opening, Rejection, Reply, Side, Spreadsheet
 from apps.points.services.declarations import Label, text
-from apps.points.services.processes import Action, Milestone, Process, Side
+from apps.points.services.processes import Milestone, Process
 from apps.switching.rules import grounds, timetable
-from apps.switching.services import answering, course, messages
+from apps.switching.services import answering, course, messages, requesting
 
-_YES, _NO = {"status": slots.YES}, {"status": slots.NO}
 _UNACCEPTED = (State.REGISTERED, State.AT_MINISTRY, State.TO_ACCEPT)
 
 
@@ -21,76 +21,65 @@ def _awaits_ministry(case: Case) -> bool:
     return case.variant == course.LEAVING and not case.particulars.get("approved")
 
 
-ACTIONS = (
-    Action(
-        name="switch",
-        label=_("Request a switch"),
-        about=_("The request is checked and answered at once. The earliest possible date is filled in."),
-        side=Side.SUPPLIER,
-        message=messages.REQUEST,
-        asks=(
-            slots.IDPC,
-            slots.ACCESS.required,
-            messages.DAY.required,
-            slots.TRANSPORT,
-            *slots.CUSTOMER,
-            *slots.AGENT,
-        ),
-        suggest=lambda case, today: {"day": timetable.earliest_date(today)},
-        table="gas_switch_requests",
+REQUEST = Opening(
+    name="switch",
+    label=_("Request a switch"),
+    about=_("The request is checked and answered at once. The earliest possible date is filled in."),
+    message=messages.REQUEST,
+    asks=(
+        slots.IDPC,
+        slots.ACCESS.required,
+        slots.TRANSPORT,
+        messages.DAY.required,
+        *slots.CUSTOMER,
+        *slots.AGENT,
     ),
-    Action(
+    suggest=lambda case, today: {"day": timetable.earliest_date(today)},
+    spreadsheet=Spreadsheet(
+        "gas_switch_requests", title="Requests to change supplier", answer_all=requesting.answer_rows
+    ),
+)
+REPLIES = (
+    Approval(
         name="register",
         label=_("Register"),
         about=_("Once the signed access contract has come. The old supplier is then told."),
-        side=Side.NETWORK,
         states=(State.REQUESTED,),
         message=messages.REGISTRATION,
-        fixed=_YES,
-        verdict=True,
     ),
-    Action(
+    Rejection(
         name="turn-down",
         label=_("Reject"),
-        side=Side.NETWORK,
         states=(State.REQUESTED,),
         message=messages.REGISTRATION,
-        fixed=_NO,
         asks=(messages.REGISTRATION.slot("reason").required,),
-        suggest=lambda case, today: {"reason": grounds.NO_PAPER},
-        verdict=False,
+        usual={"reason": grounds.NO_PAPER},
     ),
-    Action(
+    Approval(
         name="accept",
         label=_("Accept"),
         about=_("Both suppliers are told, and the supply changes at 06:00 on the date asked for."),
-        side=Side.NETWORK,
         states=(State.TO_ACCEPT,),
         message=messages.DECISION,
-        fixed=_YES,
-        verdict=True,
     ),
-    Action(
+    Rejection(
         name="reject",
         label=_("Reject"),
         about=_("Both suppliers are told, and the supply stays as it is."),
-        side=Side.NETWORK,
         states=_UNACCEPTED,
         message=messages.DECISION,
-        fixed=_NO,
         asks=(replace(messages.DAY, title=_("A date that would be possible")),),
-        verdict=False,
     ),
-    Action(
+    Reply(
         name="oppose",
         label=_("Oppose"),
         about=_("This ends the request. The regulator sanctions an opposition that is unfounded."),
         side=Side.FORMER,
         states=(State.REGISTERED,),
         message=messages.OPPOSITION,
-        asks=messages.OPPOSITION.slots[2:],
+        asks=messages.OPPOSITION.some("objection", "free_on"),
     ),
-    Action(
+    Reply(
         name="evidence",
         label=_("Send evidence"),
         about=_("The signed supply contract, and whatever else supports the opposition."),
@@ -99,7 +88,7 @@ ACTIONS = (
         takes_file=True,
         perform=answering.add_evidence,
     ),
-    Action(
+    Reply(
         name="cancel",
         label=_("Cancel the request"),
         about=_("The old supplier gets a copy of the cancellation."),
@@ -107,7 +96,7 @@ ACTIONS = (
         states=UNDECIDED,
         message=messages.CANCELLATION,
     ),
-    Action(
+    Approval(
         name="approve",
         label=_("Approve"),
         about=_("The injector may then leave the compensation mechanism."),
@@ -115,9 +104,8 @@ ACTIONS = (
         states=_UNACCEPTED,
         only_if=_awaits_ministry,
         perform=answering.approve_leaving,
-        verdict=True,
     ),
-    Action(
+    Reply(
         name="refuse",
         label=_("Refuse"),
         side=Side.MINISTRY,
@@ -126,10 +114,9 @@ ACTIONS = (
         asks=(text("reason", "reason", _("Reason for the refusal")),),
         perform=answering.refuse_leaving,
     ),
-    Action(
+    Reply(
         name="number",
         label=_("Number the access contract"),
-        side=Side.NETWORK,
         states=(*_UNACCEPTED, State.ACCEPTED, State.EFFECTIVE),
         only_if=lambda case: case.particulars["access_contract"] == slots.NEW_CONTRACT,
         asks=(replace(slots.ACCESS.required, title=_("Access contract")),),
@@ -168,7 +155,8 @@ SWITCH = Process(
     name=course.PROCESS,
     title=_("Switch"),
     section="Gas Code 5.2",
-    actions=ACTIONS,
+    opening=REQUEST,
+    replies=REPLIES,
     checks=(
         _("The point is on this network."),
         _("The access contract is the point's, or a new one."),

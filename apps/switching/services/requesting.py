@@ -1,22 +1,17 @@
 """Checks and answers requests, one or thousands (Gas Code 5.2.2, 5.4.2)."""
 
-import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
-from apps.core.models import Actor, Role
-from apps.core.rules import calendar, gasdays, sheets
-from apps.core.rules.errors import Forbidden
+from apps.core.models import Role
+from apps.core.rules import calendar, gasdays
 from apps.core.rules.words import listed
 from apps.core.services import bulk
-from apps.exchange.services.kinds import Receipt
 from apps.metering.models import PointDetails
 from apps.metering.rules.points import INJECTIONS, PointKind
-from apps.points.models import UNDECIDED, Case, Customer, State
-from apps.points.services import customers, desk, processes, receiving, sites
+from apps.points.models import UNDECIDED, Case, State
+from apps.points.services import customers, sites
+from apps.points.services.actions import RowVerdict
 from apps.points.services.desk import Desk
 from apps.points.services.letters import Letter
 from apps.points.services.sites import Site
@@ -24,7 +19,6 @@ from apps.switching.rules import grounds, timetable
 from apps.switching.services import course, messages
 
 Row = Mapping[str, Any]
-TABLE, VERDICTS = "gas_switch_requests", "gas_switch_verdicts"
 NO_NETWORK = "Neither the IDPC nor the transport contract is known (Gas Code 5.2.2)."
 _NEEDED = [slot.key for slot in messages.REQUEST.slots if not slot.may_be_empty]
 
@@ -35,7 +29,7 @@ class Examiner:
     def __init__(self, work: Desk, supplier: str, rows: Sequence[Row]) -> None:
         self.work, self.supplier = work, supplier
         self.sites = sites.find_all([row["idpc"] for row in rows if row["idpc"]])
-        self.contracts = sites.transport_contracts(supplier)
+        self.contracts = work.contracts(supplier)
         self.from_ministry = supplier in work.holders(Role.MINISTRY)
         self.dates = course.timetable_on(work.today, timetable.earliest_date(work.today), work.parameters)
         cases = Case.objects.filter(point__in=[site.point_id for site in self.sites.values()])
@@ -152,64 +146,20 @@ def receive(work: Desk, letter: Letter) -> str:
     return "The request is registered." if case.state == State.REGISTERED else case.next_step
 
 
-def receive_table(rows: pd.DataFrame, receipt: Receipt) -> str:
-    """Each row is a request of its own. Its verdict goes in a file to the supplier."""
-    by_supplier: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for row in receiving.records(rows):
-        supplier = row["sender"] or receipt.by.party_id
-        if not receipt.is_staff and supplier != receipt.by.party_id:
-            raise Forbidden(f"Line {row['line']} is from {supplier}, so it is not for {receipt.by} to send.")
-        if not supplier:
-            receipt.findings.add(row["line"], "supplier", "The value is missing.")
-        if re.fullmatch(r"0{1,3}([.,]0+)?", row["access_contract"] or ""):  # a spreadsheet drops the zeros
-            row["access_contract"] = grounds.NEW_CONTRACT
-        by_supplier[supplier].append(row | {"idpc": (row["idpc"] or "").upper() or None})
-    receipt.findings.check()
-    idpcs = [row["idpc"] for own in by_supplier.values() for row in own]
-    processes.catch_up(receipt.at, process=course.PROCESS, point__idpc__in=idpcs)
-    rejected = 0
-    with desk.working(receipt.name, by=receipt.by, at=receipt.at, received=receipt.revision) as work:
-        for supplier, own in by_supplier.items():
-            rejected += _answer_rows(work, supplier, own)
-    receipt.findings.note(f"The verdict on each row is in the file {VERDICTS}_{work.today:%Y%m%d}.csv.")
-    return f"Requests: {len(rows):,}, of which rejected: {rejected:,}."
-
-
-def _answer_rows(work: Desk, supplier: str, rows: list[dict[str, Any]]) -> int:
+def answer_rows(work: Desk, supplier: str, rows: list[dict[str, Any]]) -> list[RowVerdict]:
+    """A spreadsheet's requests, in the same few queries however many they are."""
     examiner, answered, verdicts = Examiner(work, supplier, rows), [], []
-    contracts = {network: number for number, network in sorted(examiner.contracts.items(), reverse=True)}
     for row in rows:
         state, reason = State.REJECTED.value, NO_NETWORK
         if network := examiner.network_of(row):
             row["day"] = row["day"] or examiner.dates.change
-            row["transport_contract"] = row["transport_contract"] or contracts.get(network)
+            row["transport_contract"] = row["transport_contract"] or work.contract_on(network, supplier)
             well_formed = row["idpc"] is None or (row["idpc"].isascii() and row["idpc"].isalnum())
             known = row if well_formed or row["idpc"] in examiner.sites else row | {"idpc": None}
             case = examiner.examine(known, network)
             case.particulars["line"] = row["line"]
             answered.append((row, case))
             state, reason = str(case.state), case.particulars.get("grounds", "")
-        verdicts.append((row["line"], row["idpc"], row["day"], state, reason))
+        verdicts.append(RowVerdict(row["line"], row["idpc"], row["day"], state, reason))
     _store(work, answered)
-    data = sheets.as_csv(["line", "idpc", "date", "verdict", "reason"], verdicts)
-    summary = f"The verdict on each row of {work.reason}."
-    work.post(
-        VERDICTS, f"{VERDICTS}_{work.today:%Y%m%d}.csv", data, sender=None, to=supplier, summary=summary
-    )
-    return sum(state == State.REJECTED for *_, state, _ in verdicts)
-
-
-def stored_rows(actor: Actor) -> pd.DataFrame:
-    """The requests that the actor may see, in the table's layout."""
-    own = (
-        Customer.objects.visible_to(actor).filter(case__process=course.PROCESS, erased_at=None).order_by("id")
-    )
-    paths = {
-        "sender": "case__supplier",
-        "idpc": "case__idpc",
-        "day": "case__day",
-        "access_contract": "case__particulars__access_contract",
-        "transport_contract": "case__particulars__transport_contract",
-        **{name: name for name in Customer.DETAILS},
-    }
-    return pd.DataFrame(list(own.values_list(*paths.values())), columns=list(paths), dtype=object)
+    return verdicts
