@@ -42,6 +42,13 @@ def test_a_new_password_leaves_a_members_level_alone(command):
     assert authenticate(HttpRequest(), username="anne", password=new).memberships.get().level == Level.VIEWER
 
 
+def test_an_option_that_would_change_nothing_is_refused(command):
+    command("user", "anne", "--party", "ALPHA")
+    for options, words in [(["--level", "viewer"], "per party"), (["--admin"], "per party"), ([], "exists")]:
+        with pytest.raises(PortalError, match=words):
+            command("user", "anne", *options)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"), [(["anne"], "needs --party"), (["a b", "--operator"], "valid username")]
 )

@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 
 import pytest
+from django.core.management import CommandError
 
 from apps.core.models import Party
 from apps.core.rules.errors import PortalError
@@ -55,6 +56,7 @@ def test_a_wrong_path_or_kind_stops_the_load_before_it_starts(command, folder):
         ([folder / "absent"], "absent: there is no such file"),
         ([folder / "empty"], "empty: the folder holds no files"),
         (["--as", "guests"], "There is no kind 'guests'"),
+        (["--as", "partys"], "Did you mean parties"),
     ]:
         with pytest.raises(PortalError, match=words):
             command("load", folder, *arguments)
@@ -77,6 +79,14 @@ def test_an_export_that_cannot_be_written(command, tmp_path):
     with pytest.raises(PortalError, match=r"folder\.csv is a folder"):
         command("export", "parties", "--out", tmp_path / "folder.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
+
+
+def test_a_wrong_option_is_named_with_its_cause(command, tmp_path):
+    (file := tmp_path / "notes.txt").touch()
+    with pytest.raises(CommandError, match=r"notes\.txt is a file\. Name a folder"):
+        command("outbox", "--out", file)
+    with pytest.raises(CommandError, match="'2020-02-30' is not a day of the calendar"):
+        command("load", file, "--day", "2020-02-30")
 
 
 def test_the_outbox_keeps_every_version_and_the_last_keeps_the_name(command, sample_market, tmp_path):

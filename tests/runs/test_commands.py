@@ -32,7 +32,7 @@ def test_a_rerun_leaves_no_file_that_it_no_longer_makes(run_fees, tmp_path, monk
 
 
 @pytest.mark.parametrize(
-    ("month", "words"), [("2019-10", "No fee is set"), ("October", "month: Enter a valid")]
+    ("month", "words"), [("2019-10", "No fee is set"), ("October", "--month: Enter a valid")]
 )
 def test_a_run_that_cannot_be_made_says_why(run_fees, tmp_path, month, words):
     with pytest.raises(PortalError, match=words):

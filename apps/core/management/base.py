@@ -1,5 +1,6 @@
 from argparse import SUPPRESS, ArgumentTypeError
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
@@ -34,3 +35,10 @@ def moment(text: str) -> datetime:
     if parsed is None or parsed.year not in YEARS:
         raise ArgumentTypeError(f"'{text}' is not a time. Write it like 2020-11-09T06:00.")
     return parsed if parsed.tzinfo else parsed.replace(tzinfo=LUXEMBOURG)
+
+
+def folder(text: str) -> Path:
+    """A folder to write in, which need not exist yet."""
+    if Path(text).is_file():
+        raise ArgumentTypeError(f"{text} is a file. Name a folder.")
+    return Path(text)

@@ -1,5 +1,6 @@
 """The kinds of file that the portal knows. Each app registers its own in its `files` module."""
 
+import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -126,6 +127,10 @@ def everything() -> list[Kind]:
 
 def named(name: str) -> Kind:
     if name.lower() not in _kinds:
+        if close := difflib.get_close_matches(name.lower(), _kinds):
+            raise PortalError(
+                f"There is no kind {quoted(name)}. Did you mean {listed(close, conjunction='or')}?"
+            )
         raise PortalError(
             f"There is no kind {quoted(name)}. The kinds are {listed(sorted(_kinds), most=200)}."
         )
@@ -149,5 +154,5 @@ def identify(upload: Upload) -> Kind:
     )
     raise refusal(
         f"{doubt}. Name a table after its kind, like gas_points.csv, and a message as its rulebook does, "
-        "or state the kind (--as)."
+        "or state its kind (--as on the command line)."
     )

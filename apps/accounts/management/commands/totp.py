@@ -13,8 +13,8 @@ class Command(PortalCommand):
     help = "Says or sets who needs a second factor, or removes one that a user has lost."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--require", choices=Policy.Required.values)
-        parser.add_argument("--remove", metavar="USER")
+        parser.add_argument("--require", choices=Policy.Required.values, help="who needs one from now on")
+        parser.add_argument("--remove", metavar="USER", help="also ends that user's lockout")
         parser.add_argument("--reason", default="", help="for the audit trail")
 
     def handle(

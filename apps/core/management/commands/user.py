@@ -17,10 +17,10 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name", help="the name to sign in with")
-        parser.add_argument("--party", metavar="ID")
+        parser.add_argument("--party", metavar="ID", help="as in the parties table")
         parser.add_argument("--level", choices=Level.labels, help="default for a new member: approver")
         parser.add_argument("--admin", action="store_true", help="manages the party's users and tokens")
-        parser.add_argument("--email", default="")
+        parser.add_argument("--email", default="", help="for notices, and to reset the password")
         parser.add_argument("--operator", action="store_true", help="may see and load everything")
         parser.add_argument(
             "--new-password", action="store_true", help="replaces an existing user's password"
@@ -31,6 +31,10 @@ class Command(PortalCommand):
         is_new = not User.objects.filter(username=name).exists()
         if is_new and not party and not options["operator"]:
             raise PortalError("A new user needs --party ID or --operator.")
+        if not party and (level or options["admin"]):
+            raise PortalError("Rights are given per party. Say which, with --party ID.")
+        if not (party or options["operator"] or options["email"] or options["new_password"]):
+            raise PortalError(f"{name} already exists. Say what to change, such as --new-password.")
         password = secrets.token_urlsafe(12) if is_new or options["new_password"] else None
         owner = parties.find(party) if party else None
         user = parties.save_user(

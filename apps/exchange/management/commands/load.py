@@ -1,4 +1,4 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -14,6 +14,7 @@ from apps.core.models import OPERATOR
 from apps.core.rules.errors import PortalError
 from apps.core.rules.words import count
 from apps.core.services import background
+from apps.exchange.rules import spelling
 from apps.exchange.rules.uploads import Upload, is_litter
 from apps.exchange.services import intake, kinds
 
@@ -22,7 +23,9 @@ class Command(PortalCommand):
     help = "Loads files, folders and zip archives as the operator."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
+        parser.add_argument(
+            "paths", nargs="+", type=Path, metavar="PATH", help="a file, a folder or a zip archive"
+        )
         parser.add_argument("--check", action="store_true", help="give the verdicts and store nothing")
         parser.add_argument(
             "--as", dest="kind", metavar="KIND", help="the kind of every file, whatever its name"
@@ -30,7 +33,7 @@ class Command(PortalCommand):
         parser.add_argument(
             "--day",
             "--date",
-            type=date.fromisoformat,
+            type=_day,
             help="the day of files that hold no date, such as RTE's PTDF.csv, like 2016-08-06",
         )
 
@@ -68,6 +71,13 @@ class Command(PortalCommand):
             self.say(f"{verdict.name}: {outcome}")
         for error in verdict.message.errors:
             self.progress(f"  {error}")
+
+
+def _day(text: str) -> date:
+    try:
+        return spelling.read_date(text, spelling.Style())
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def _files(path: Path) -> Iterator[Path]:

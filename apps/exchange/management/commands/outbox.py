@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from apps.core.management.base import PortalCommand
+from apps.core.management.base import PortalCommand, folder
 from apps.core.rules.words import count
 from apps.exchange.services import outbox
 
@@ -11,7 +11,7 @@ class Command(PortalCommand):
     help = "Writes every message that the portal has sent, in a folder per receiver."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+        parser.add_argument("--out", type=folder, required=True, metavar="DIR", help="the folder to write in")
 
     def handle(self, *args: Any, out: Path, **options: Any) -> None:
         out.mkdir(parents=True, exist_ok=True)
