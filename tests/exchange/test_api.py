@@ -103,6 +103,13 @@ def test_a_viewer_does_not_use_up_its_partys_uploads(api, api_for, settings):
     assert [each.send("parties.csv", NEW_PARTY).status_code for each in senders] == [403, 201, 429]
 
 
+def test_many_small_files_are_queued(api, monkeypatch):
+    monkeypatch.setattr(limits, "QUEUED_FROM_FILES", 1)
+    assert api.send("parties.csv", NEW_PARTY).status_code == 201
+    many = {f"{number}/parties.csv": NEW_PARTY + "\n" * number for number in (2, 3)}
+    assert api.send("all.zip", zipped(many)).status_code == 202
+
+
 def test_a_zip_gets_a_verdict_per_file(api):
     response = api.send("all.zip", zipped({"parties.csv": NEW_PARTY, "parameters.csv": "name,value"}))
     assert response.status_code == 400

@@ -40,3 +40,18 @@ def test_a_sheet_has_no_more_rows_than_excel_writes(monkeypatch):
     monkeypatch.setattr(workbooks, "EXCEL_ROWS", 2)
     with pytest.raises(TooLarge, match="number of rows is over the limit of 2"):
         tables.read(workbook(Data=[["name"], [], ["a"]]), COLUMNS, Findings())
+
+
+def test_a_value_beyond_a_sheets_last_column_is_not_passed_over(monkeypatch):
+    monkeypatch.setattr(limits, "TABLE_COLUMNS", 2)
+    with pytest.raises(TooLarge, match="number of columns is over the limit of 2"):
+        tables.read(workbook(Data=[["name"], ["a", None, "b"]]), COLUMNS, Findings())
+
+
+def test_the_empty_cells_of_a_sheet_count(monkeypatch):
+    data = workbook(Data=[["name", None, "note"], ["a", None, "b"]])
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 6)
+    assert list(tables.read(data, COLUMNS, Findings()).rows["name"]) == ["a"]
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 5)
+    with pytest.raises(TooLarge, match="number of cells"):
+        tables.read(data, COLUMNS, Findings())

@@ -60,6 +60,8 @@ def test_a_table_meets_those_that_load_before_it(preview):
 def test_what_is_known_foreign_or_too_large_is_said_to_be(preview, monkeypatch):
     assert preview(parameters=STORED)[0]["outcome"] == "already taken"
     assert "not for CLEARING" in preview(power_networks="id,operator,upstream\n")[0]["errors"][0]["message"]
+    monkeypatch.setattr(limits, "PREVIEW_FILES", 1)
+    assert [each["outcome"] for each in preview(a=CHANGED, b=CHANGED)] == ["passed", "not previewed"]
     monkeypatch.setattr(limits, "PREVIEW_BYTES", 10)
     assert preview(parameters=CHANGED)[0]["outcome"] == "not previewed"
 

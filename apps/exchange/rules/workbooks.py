@@ -51,7 +51,7 @@ def _check_sizes(data: bytes) -> None:
 
 
 def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    number, most = 0, min(EXCEL_ROWS, limits.TABLE_ROWS)
+    number, seen, most = 0, 0, min(EXCEL_ROWS, limits.TABLE_ROWS)
     try:
         for sheet in (values, formulas):
             sheet.reset_dimensions()  # some writers state a size that is too small
@@ -60,6 +60,10 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
         ):
             if number > most:
                 raise too_large("The number of rows", f"{most:,}")
+            if (seen := seen + len(row)) > limits.WORKBOOK_CELLS:
+                raise too_large("The number of cells", f"{limits.WORKBOOK_CELLS:,}")
+            if any(cell.value is not None for cell in row[limits.TABLE_COLUMNS :]):
+                raise too_large("The number of columns", f"{limits.TABLE_COLUMNS:,}")
             cells = []
             for cell, source in islice(zip(row, sources, strict=True), limits.TABLE_COLUMNS):
                 if cell.value is None and source.data_type == "f" and cell.data_type != "str":

@@ -90,6 +90,7 @@ def receive(
     # A correction must not overtake the file that it corrects.
     queue = may_queue and (
         sum(each.upload.size for each in arrivals) > limits.QUEUED_FROM_BYTES
+        or len(arrivals) > limits.QUEUED_FROM_FILES
         or Message.objects.filter(
             Q(brought_by=by.party) | Q(sender__in=senders), status=Status.QUEUED
         ).exists()

@@ -65,6 +65,8 @@ def preview(
             continue
         if not isinstance(own, TableKind):
             shown.notes.append("Only tables have a preview. A message gets its answer when it is sent.")
+        elif len(waiting) == limits.PREVIEW_FILES:
+            shown.notes.append(f"A preview reads {limits.PREVIEW_FILES} tables at most.")
         elif (room := room - upload.size) < 0:
             shown.notes.append(
                 f"A preview reads {limits.PREVIEW_BYTES // limits.MB} MB at most. Preview a part of the file."
