@@ -57,9 +57,8 @@ class Runs(RunView, generics.ListAPIView):
     @extend_schema(request=StartSerializer, responses={202: RunSerializer, 400: api.ErrorsSerializer})
     def post(self, request: Request) -> Response:
         """Queues a run. Ask for it until its state is `review` or `failed`."""
-        given = StartSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        job, options = registry.named(given.validated_data["job"]), given.validated_data["options"]
+        given = api.given(StartSerializer, request)
+        job, options = registry.named(given["job"]), given["options"]
         run = running.start(job, options, by=api.actor(request), at=timezone.now())
         return Response(RunSerializer(run).data, status=202)
 

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from decimal import Decimal
 
 import django_filters
 import django_tables2 as tables
@@ -16,6 +17,7 @@ from django.views.decorators.http import require_POST
 from apps.core.models import Actor
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.services import facts
+from apps.core.templatetags import portal
 from apps.core.views import downloads
 from apps.core.views.lists import ListPage, SentenceColumn, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
@@ -94,6 +96,14 @@ def comparison_of(actor: Actor, pk: int, other: int) -> Comparison:
     )
 
 
+def _figure(value: Decimal | str | None) -> str:
+    """With the decimals that its output has."""
+    if not isinstance(value, Decimal):
+        return value or "—"
+    places = -int(value.as_tuple().exponent)
+    return portal.shown(int(value.scaleb(places)), places)
+
+
 def compare(request: HttpRequest, pk: int, other: int) -> HttpResponseBase:
     both = comparison_of(actor_of(request), pk, other)
     name, wanted = both.choose(request.GET.get("file")), request.GET.get("row", "").lower()
@@ -102,12 +112,14 @@ def compare(request: HttpRequest, pk: int, other: int) -> HttpResponseBase:
         rows = [(each.row, each.column, each.before, each.after, each.change) for each in found]
         header = ["row", "column", f"run_{pk}", f"run_{other}", "change"]
         return downloads.sheet(f"runs-{pk}-{other}", extension, header, rows)
+    page = Paginator(found, 100).get_page(request.GET.get("page"))
     context = {
         "first": both.first,
         "second": both.second,
         "names": both.names,
         "name": name,
-        "page": Paginator(found, 100).get_page(request.GET.get("page")),
+        "page": page,
+        "rows": [(each, map(_figure, (each.before, each.after, each.change))) for each in page],
         "inputs": [(run, both.changed_inputs(run)) for run in (both.first, both.second)],
         "parameters": both.changed_parameters,
     }

@@ -90,6 +90,7 @@ def test_an_empty_list_says_what_would_fill_it(sample_market, client_for):
 
 def test_every_kind_has_its_reference_and_a_blank_file(staff):
     page = staff.get("/formats/").text
+    assert page.index('id="parties"') < page.index("What others send") < page.index('id="power_prices"')
     for kind in kinds.everything():
         assert f'id="{kind.name}"' in page
         assert staff.get(f"/formats/{kind.name}/blank/").content

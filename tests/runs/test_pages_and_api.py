@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import pytest
@@ -103,3 +104,12 @@ def test_a_run_says_when_it_is_out_of_date(run, new_run, load, publish, client_f
     publish(run)
     publish(running.calculate(new_run().id))
     assert "superseded this one" in page()
+
+
+def test_the_comparison_shows_each_figure_and_the_file_behind_it(run, new_run, load, client_for):
+    load(*fees("gas.fee,2020-01-01,1250.5"))
+    later = running.calculate(new_run().id)
+    page = client_for("Clearing").get(f"/runs/{run.id}/compare/{later.id}/?file=fee_ALPHA.csv&lang=fr").text
+    figures = re.findall('<td class="num">(.*?)</td>', page.replace("\N{NARROW NO-BREAK SPACE}", " "))
+    assert figures == ["10,00", "1 250,50", "1 240,50"]
+    assert ">parameters.csv</a>" in page

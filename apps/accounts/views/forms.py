@@ -6,9 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import Policy
 from apps.core.models import Level, Member, Party, User
+from apps.core.rules.errors import PortalError
 from apps.core.services.language import say
 from apps.core.views.steps import DayField
-from apps.exchange.services import delegation
+from apps.exchange.services import delegation, kinds
 
 LEVELS = [
     (Level.VIEWER.value, _("Viewer: reads and downloads")),
@@ -69,6 +70,13 @@ class TokenForm(RightsForm):
     field_order = ["label"]
 
 
+def _kind_label(name: str) -> str:
+    try:
+        return f"{say(kinds.named(name).title)} ({name})"
+    except PortalError:  # an answer that only the portal writes
+        return name
+
+
 class DelegationForm(forms.Form):
     provider = PartyField(
         _("Service provider"), help_text=_("Any party. The operator adds one that is missing.")
@@ -89,9 +97,9 @@ class DelegationForm(forms.Form):
         groups = [
             (
                 _("To send and fetch"),
-                [(kind.name, f"{kind.name} ({say(kind.title)})") for kind in delegation.sent_by(party)],
+                [(kind.name, _kind_label(kind.name)) for kind in delegation.sent_by(party)],
             ),
-            (_("To fetch"), [(name, name) for name in delegation.received_by(party)]),
+            (_("To fetch"), [(name, _kind_label(name)) for name in delegation.received_by(party)]),
         ]
         fields["kinds"].choices = [group for group in groups if group[1]]
 

@@ -196,7 +196,7 @@ class AuditFilter(PartyFilter):
 class AuditTable(tables.Table):
     at = TimeColumn(_("Time"), attrs=NO_WRAP)
     party_id = tables.Column(_("Party"))
-    who = tables.Column(_("User or token"))
+    who = SentenceColumn(_("User or token"))
     action = SentenceColumn(_("Did"))
     subject = SentenceColumn(_("What"), attrs={"td": {"class": "file-name"}})
     reason = SentenceColumn(_("Why"), attrs={"td": {"class": "file-name"}})

@@ -13,10 +13,15 @@ from apps.exchange.services import kinds, tables
 
 
 def formats(request: HttpRequest) -> HttpResponse:
-    context = {
-        "kinds": [{"kind": kind, **kind.reference()} for kind in kinds.everything()],
-        "parameters": parameters.DECLARED.values(),
+    actor = actor_of(request)
+    context: dict[str, list[object]] = {
+        "own": [],
+        "others": [],
+        "parameters": [*parameters.DECLARED.values()],
     }
+    for kind in kinds.everything():
+        group = "own" if actor.has_role(*kind.senders, *kind.staff) else "others"
+        context[group].append({"kind": kind, **kind.reference()})
     return render(request, "exchange/formats.html", context)
 
 
