@@ -43,6 +43,11 @@ def test_a_fault_is_named_with_its_line_and_field_and_nothing_is_stored(
     assert not NetworkCurve.objects.exists()
 
 
+def test_another_separator_throughout_is_one_fault(gas, refused):
+    (problem,) = refused(NAME, TEXT.replace(";", "\t"))
+    assert problem.line == 1 and "separated by tabs" in problem.message
+
+
 def test_a_message_as_people_save_it_is_the_same_curve(gas, load):
     saved = ("# Courbe générée\n\n" + TEXT.replace(";01;", ";1;")).replace("\n", ";\r\n")
     load(NAME, saved.encode("cp1252"), by="GRT")

@@ -1,7 +1,7 @@
 """The gas job: one month, at one stage."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -10,30 +10,24 @@ from apps.clearing.jobs import outputs, sending
 from apps.clearing.rules.stages import NAMES, STAGES, Stage
 from apps.clearing.services import allocating, expected, fines, published, results, review, settling
 from apps.core.models import Role
-from apps.core.rules import calendar
 from apps.core.rules.errors import PortalError
 from apps.core.rules.gasdays import GasMonth
 from apps.metering.services import roles
 from apps.metering.services.snapshot import Snapshot
 from apps.metering.services.zone import Zone
 from apps.runs.models import Run
+from apps.runs.services.options import MonthField
 from apps.runs.services.registry import Calculation, Job, Order, Progress
 
 
 class GasOptions(forms.Form):
-    month = forms.CharField(help_text="the delivery month, like 2020-10")
+    month = MonthField(help_text="the delivery month, like 2020-10")
     stage = forms.TypedChoiceField(
         choices=[(number, f"M+{number}, {NAMES[number]}") for number in STAGES],
         coerce=int,
         help_text="1, 3 or 15",
         error_messages={"invalid_choice": "'%(value)s' is not a stage. The stages are 1, 3 and 15."},
     )
-
-    def clean_month(self) -> date:
-        try:
-            return calendar.parse_month(self.cleaned_data["month"])
-        except ValueError as error:
-            raise forms.ValidationError(str(error).replace("%", "%%")) from None
 
 
 class GasJob(Job):

@@ -109,6 +109,8 @@ class Layout:
             if first is None:
                 raise refusal("The file is empty.", 1)
             content.header = _parse(*first, self.header, findings)
+            if len(first[1]) == 1 < len(self.header):
+                findings.check()  # with another separator, every line would have the same fault
         known: Known = {}
         for line, cells in lines:
             if len(content.rows) == limits.MESSAGE_ROWS:
