@@ -1,10 +1,13 @@
 """The buttons, through the API that shares their forms."""
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from apps.exchange.models import Message
 from apps.points.models import Case
+from apps.points.services import messages, slots
+from apps.points.views.forms import field_for
 from tests.points.market import BIOGAS, EMPTY, HOUSE, PLANT, SHOP, at, rows
 from tests.support.parties import as_file
 
@@ -29,6 +32,15 @@ def do(market, api_for, monkeypatch):
 
 def opened(answer):
     return f"cases/{answer['case']['id']}"
+
+
+def test_a_typed_comma_is_a_decimal_mark_unless_it_could_set_off_thousands():
+    index, pcs = field_for(slots.INDEX), field_for(messages.READING.slot("pcs"))
+    typed = ("1250,5", "1 250,5", "1,250.5", "1.250")
+    assert [index.clean(text) for text in typed] == [1_250_500, 1_250_500, 1_250_500, 1_250]
+    assert pcs.clean("11,300") == pcs.clean("11.3")
+    with pytest.raises(ValidationError, match="could be"):
+        index.clean("1,250")
 
 
 def test_a_new_contract_an_opposition_and_its_evidence(market, do, exported, api_for):

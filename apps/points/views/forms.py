@@ -14,6 +14,7 @@ from apps.core.views.steps import DayField, ParsedField
 from apps.exchange.rules import fields, limits
 from apps.exchange.rules.messages import STRICT
 from apps.exchange.rules.problems import Refused
+from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.uploads import plain_name
 from apps.metering.models import Network
 from apps.points.models import Case
@@ -30,7 +31,8 @@ HINTS = {
 
 
 def _parse(field: fields.Field, text: str) -> Any:
-    return field.parse(text.replace(",", ".") if isinstance(field, fields.Number) else text, STRICT)
+    """A point is a decimal mark. A comma may also set off thousands, so 1,250 is not guessed."""
+    return field.parse(text, Style() if isinstance(field, fields.Number) and "," in text else STRICT)
 
 
 class EvidenceField(forms.FileField):
@@ -51,7 +53,7 @@ def field_for(slot: Slot) -> forms.Field:
         return forms.BooleanField(**options)
     if isinstance(slot.field, Coded):
         shown = [
-            (code, f"{code}: {meaning}" if len(code) > 1 else meaning)
+            (code, f"{code} · {meaning}" if len(code) > 1 else meaning)
             for code, meaning in slot.field.meanings
         ]
         return forms.TypedChoiceField(choices=[("", "—"), *shown], empty_value=None, **options)
