@@ -2,12 +2,17 @@
 
 import io
 import zipfile
+from datetime import date
 
 import pytest
 from pypdf import PdfReader
 
 from apps.core.models import Notice
-from apps.core.services import agenda
+from apps.core.rules.gasdays import GasMonth
+from apps.core.services import agenda, facts
+from apps.metering.services.snapshot import Snapshot
+from apps.metering.services.zone import Zone
+from apps.profiling.services import portfolio
 from tests.support import gas as g
 
 DAY = "20201024"
@@ -60,6 +65,24 @@ def test_no_page_or_download_of_a_statement_shows_another_supplier(october, clie
     assert b"977.125" not in everything
     assert (b"PLANT" in everything, b"HOME" in everything) == (supplier == "BETA", supplier == "GAMMA")
     assert client.get(f"{url}days/32/").status_code == 404
+
+
+def test_the_inputs_hold_the_profiles_of_the_suppliers_own_days(gas, load):
+    load("gas_supplies.csv", "idpc,supplier,start,end\nHOME,GAMMA,2019-01-01,2020-10-20")
+    changes = ("2020-01-01", "2020-06-01", "2020-10-10", "2020-10-20")
+    load(
+        "gas_point_profiles.csv", "idpc,profile,valid_from\n" + "".join(f"HOME,PP,{day}\n" for day in changes)
+    )
+    load("temperatures.csv", "date,celsius\n2020-10-01,-1.5")
+    zone = Zone(Snapshot(GasMonth(date(2020, 10, 1)), facts.latest_revision()))
+    own = {name: data.decode().splitlines()[1:] for name, data in portfolio.tables("GAMMA", zone).items()}
+    assert own["gas_point_profiles.csv"] == ["HOME,2020-06-01,PP", "HOME,2020-10-10,PP"]
+    assert own["temperatures.csv"] == ["2020-10-01,-1.5"]
+    assert (
+        load("gas_profiles.csv", portfolio.tables("BETA", zone)["gas_profiles.csv"] + b"\n").summary
+        == "rows: 6 unchanged"
+    )
+    assert b"HOME" not in portfolio.tables("BETA", zone)["gas_point_profiles.csv"]
 
 
 def test_the_regularisation_shows_both_stages_on_the_page_and_in_the_pdf(gas, october, client_for):

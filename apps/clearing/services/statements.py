@@ -16,6 +16,9 @@ from apps.core.rules.gasdays import GasMonth
 from apps.exchange.models import Message
 from apps.exchange.services import archive
 from apps.metering.services import portfolio
+from apps.metering.services.snapshot import Snapshot
+from apps.metering.services.zone import Zone
+from apps.profiling.services import portfolio as profiling
 from apps.runs.models import Flag, Output, Run, State
 
 # The kinds of file that lead to each line.
@@ -81,7 +84,7 @@ def inputs_zip(statement: Statement, actor: Actor) -> bytes:
     """All that went into the statement and is the supplier's own, as the run read it."""
     revision, supplier = statement.run.revision, statement.supplier_id
     tolerances = Tolerance.objects.as_of(revision).filter(supplier=supplier).order_by("valid_from")
-    hours = Ledger(statement, actor).hours()
+    hours, zone = Ledger(statement, actor).hours(), Zone(Snapshot(GasMonth(statement.month), revision))
     tables = {
         "hours.csv": sheets.as_csv(hours.header, hours.rows()),
         "gas_tolerances.csv": sheets.as_csv(
@@ -91,7 +94,8 @@ def inputs_zip(statement: Statement, actor: Actor) -> bytes:
                 for t in tolerances
             ],
         ),
-        **portfolio.tables(supplier, GasMonth(statement.month), revision),
+        **portfolio.tables(supplier, zone),
+        **profiling.tables(supplier, zone),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as packed:

@@ -7,16 +7,13 @@ from django.db.models import Exists, OuterRef, Q
 
 from apps.core.rules import sheets
 from apps.core.rules.amounts import kwh, percent, trimmed
-from apps.core.rules.gasdays import GasMonth
 from apps.metering.models import BiogasRight, Reading, Supply
 from apps.metering.rules.curves import MISSING
 from apps.metering.rules.points import FACTOR_PLACES, INDEX_PLACES
-from apps.metering.services.snapshot import Snapshot
 from apps.metering.services.zone import Zone
 
 
-def tables(supplier: str, month: GasMonth, revision: int) -> dict[str, bytes]:
-    zone = Zone(Snapshot(month, revision))
+def tables(supplier: str, zone: Zone) -> dict[str, bytes]:
     supplies = zone.supplies().filter(supplier=supplier).order_by("point__idpc", "start")
     points = supplies.values_list(
         "point__idpc",
@@ -26,17 +23,28 @@ def tables(supplier: str, month: GasMonth, revision: int) -> dict[str, bytes]:
         "start",
         "end",
         "details__annual_wh",
+        "details__meter_digits",
     )
-    rights = (
-        BiogasRight.objects.as_of(revision).filter(supplier=supplier).order_by("point__idpc", "valid_from")
-    )
+    rights = zone.snapshot.facts(BiogasRight).filter(supplier=supplier).order_by("point__idpc", "valid_from")
     return {
         "points.csv": sheets.as_csv(
-            ["idpc", "network", "kind", "profile", "start", "end", "annual_kwh"],
-            ((*row, None if annual is None else kwh(annual)) for *row, annual in points.iterator()),
+            ["idpc", "network", "kind", "profile", "start", "end", "annual_kwh", "meter_digits"],
+            (
+                (*row, None if annual is None else kwh(annual), digits)
+                for *row, annual, digits in points.iterator()
+            ),
         ),
         "gas_readings.csv": sheets.as_csv(
-            ["idpc", "date", "index", "rollover", "correction_factor", "pcs", "received_on"],
+            [
+                "idpc",
+                "date",
+                "index",
+                "rollover",
+                "correction_factor",
+                "pcs",
+                "received_on",
+                "new_meter_index",
+            ],
             _readings(zone, supplier),
         ),
         "metered_hours.csv": sheets.as_csv(["idpc", "date", "hour", "kwh"], _metered(zone, supplier)),
@@ -59,13 +67,12 @@ def _readings(zone: Zone, supplier: str) -> Iterator[tuple[Any, ...]]:
         Exists(own.filter(Q(end=None) | Q(end__gte=OuterRef("date")))),
         point__in=zone.supplies().filter(supplier=supplier).values("point"),
     )
-    for idpc, day, litres, rollover, factor, pcs, received in (
-        rows.order_by("point__idpc", "date")
-        .values_list("point__idpc", "date", "litres", "rollover", "correction_factor", "pcs", "received_on")
-        .iterator()
-    ):
+    columns = ("litres", "rollover", "correction_factor", "pcs", "received_on", "new_meter_litres")
+    found = rows.order_by("point__idpc", "date").values_list("point__idpc", "date", *columns)
+    for idpc, day, litres, rollover, factor, pcs, received, new_meter in found.iterator():
+        restart = None if new_meter is None else trimmed(new_meter, INDEX_PLACES)
         factors = trimmed(factor, FACTOR_PLACES), trimmed(pcs, FACTOR_PLACES)
-        yield idpc, day, trimmed(litres, INDEX_PLACES), int(rollover), *factors, received
+        yield idpc, day, trimmed(litres, INDEX_PLACES), int(rollover), *factors, received, restart
 
 
 def _metered(zone: Zone, supplier: str) -> Iterator[tuple[Any, ...]]:
