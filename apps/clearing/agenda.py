@@ -49,9 +49,8 @@ def files(actor: Actor, at: datetime) -> Iterator[agenda.Todo]:
             if file.party == actor.party_id and not file.received and is_wanted:
                 lacking[file.due_at].append(file.file)
         for due, names in lacking.items():
-            yield agenda.Todo(
-                f"Send your files for {stage.month} at {stage}", board.stage_url(stage), due, listed(names, 3)
-            )
+            title = f"Send your files for {stage.month} at {stage}"
+            yield agenda.Todo(title, board.stage_url(stage), due, f"Not yet received: {listed(names, 3)}.")
     coming = GasMonth(calendar.add_months(gasdays.day_of(at), 1))
     if Role.GAS_TSO in actor.roles and not SupplierList.objects.current().filter(month=coming.first).exists():
         due = timetable.of(coming, Parameters()).next_after(at)

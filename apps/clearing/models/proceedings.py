@@ -6,6 +6,7 @@ import pghistory
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.clearing.models.results import AMOUNTS, Statement
 from apps.core.models import Actor, Role, User
@@ -25,7 +26,7 @@ class Milestone(models.Model):
 
 
 class Outcome(models.TextChoices):
-    OPEN = "open", _("open")
+    OPEN = "open", pgettext_lazy("dispute", "open")
     UPHELD = "upheld", _("upheld")
     REJECTED = "rejected", _("rejected")
 

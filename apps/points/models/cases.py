@@ -9,6 +9,7 @@ from django.db.models import F, Q, When
 from django.db.models.functions import Cast
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core.models import Actor, Revision, Role, append_only
 from apps.core.rules import calendar, gasdays
@@ -19,7 +20,7 @@ from apps.metering.models.register import party_key
 
 class State(models.TextChoices):
     REQUESTED = "requested", _("requested")
-    REGISTERED = "registered", _("registered")
+    REGISTERED = "registered", pgettext_lazy("case", "registered")
     AT_MINISTRY = "at_ministry", _("with the ministry")
     TO_ACCEPT = "to_accept", _("to be accepted")
     DECLARED = "declared", _("declared")
@@ -31,7 +32,7 @@ class State(models.TextChoices):
     VACANT = "vacant", _("awaiting a move-in")
     CUT_OFF = "cut_off", _("cut off")
     DONE = "done", _("done")
-    REJECTED = "rejected", _("rejected")
+    REJECTED = "rejected", pgettext_lazy("case", "rejected")
     OPPOSED = "opposed", _("opposed")
     CANCELLED = "cancelled", _("cancelled")
     LAPSED = "lapsed", _("lapsed")

@@ -7,7 +7,7 @@ import django_tables2 as tables
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.html import format_html
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.models import Actor, Role
@@ -21,7 +21,6 @@ from apps.points.models import Case, State
 from apps.points.services.processes import PROCESSES
 from apps.points.views.tabs import TabbedList
 
-NO_WRAP = {"td": {"class": "text-nowrap"}}
 TONES = {
     **dict.fromkeys((State.ACCEPTED, State.ASSIGNED, State.EFFECTIVE, State.DONE), "ok"),
     **dict.fromkeys((State.REJECTED, State.OPPOSED, State.LAPSED, State.CUT_OFF), "refused"),
@@ -59,9 +58,9 @@ class CaseTable(tables.Table):
     idpc = tables.Column(_("IDPC"), linkify=True, attrs={"td": {"class": "idpc"}})
     network = tables.Column(_("Network"), accessor="network_id")
     supplier = tables.Column(_("Supplier"), accessor="requester")
-    day = DayColumn(_("From"))
+    day = DayColumn(pgettext_lazy("case", "From"))
     state = tables.Column(_("State"))
-    next_step = SentenceColumn(_("Next"), attrs={"td": {"class": "sentence"}})
+    next_step = SentenceColumn(pgettext_lazy("case", "Next"), attrs={"td": {"class": "sentence"}})
     due_on = DayColumn(_("By"))
 
     class Meta:
@@ -78,9 +77,10 @@ class CaseTable(tables.Table):
         return record.state
 
     def render_due_on(self, record: Case) -> str:
+        day = DayColumn().render(record.due_on)
         if record.waiting_for_id and record.due_on and record.due_on < calendar.local(timezone.now()).date():
-            return format_html("{} {}", str(record.due_on), portal.badge("failed", gettext("overdue")))
-        return str(record.due_on)
+            return format_html("{}<br>{}", day, portal.badge("failed", gettext("overdue")))
+        return day
 
     def value_due_on(self, record: Case) -> Any:
         return record.due_on
