@@ -46,6 +46,11 @@ def test_a_row_of_totals_is_no_tender(refused, word):
     assert (fault.line, fault.field) == (3, "tender") and "row of totals" in fault.message
 
 
+def test_a_stray_full_stop_makes_no_other_exchange(refused):
+    (fault,) = refused("reserve_day_ahead.csv", "exchange,start,eur_per_mwh\nSPOT.,2017-11-15 18:00,60")
+    assert fault.field == "exchange" and "must end with a letter" in fault.message
+
+
 @pytest.mark.parametrize("name", ["2017-18", "2017/2018"])
 def test_a_winter_may_have_both_its_years(load, refused, name):
     load("reserve_needs.csv", NEEDS.replace(",2017,", f",{name},"))

@@ -40,7 +40,16 @@ class Winter(fields.Number):
         return super().parse(both[1] if both else text, style)
 
 
-class TenderName(fields.Code):
+class Name(fields.Code):
+    """It gathers rows, and no table lists it, so a stray mark would start another of its kind unnoticed."""
+
+    def parse(self, text: str, style: Style) -> str:
+        if not (name := super().parse(text, style))[-1].isalnum():
+            raise ValueError(f"{quoted(text)} must end with a letter or a digit.")
+        return name
+
+
+class TenderName(Name):
     def parse(self, text: str, style: Style) -> str:
         """A tender's needs are all numbers, so their sum would read as one more tender."""
         if re.fullmatch(r"(sub|sous)?-?tota(l|ls|ux)|sum|somme|summe|gesamt", text.lower()):

@@ -4,7 +4,7 @@ from apps.exchange.rules import fields
 from apps.exchange.rules.instants import Instant
 from apps.exchange.rules.spelling import Style
 from apps.exchange.rules.tables import Column
-from apps.reserve.files.common import BRP, MARKET_PRICE, MEASURED_MW, START, optional, table
+from apps.reserve.files.common import BRP, MARKET_PRICE, MEASURED_MW, START, Name, optional, table
 from apps.reserve.models import Balance, DayAhead, Forecast, FuelIndex, LadderStep, Margin, UnservedOrder
 from apps.reserve.rules import fuel
 
@@ -18,7 +18,7 @@ class Resolution(fields.Number):
         return minutes
 
 
-EXCHANGE = Column("exchange", fields.Code("an exchange's name", upper=True))
+EXCHANGE = Column("exchange", Name("an exchange's name", upper=True))
 LENGTH = optional(
     "minutes", Resolution(0, 15, 60), "The length of the row's period; 60 by default.", default=60
 )
