@@ -147,23 +147,31 @@ def _auction(day: date) -> None:
     covering.adopt(Trigger.objects.current().get(kind=Reason.ECONOMIC), by=OPERATOR, at=at)
 
 
+def _evening_peak(starts: list[datetime]) -> np.ndarray:
+    return np.exp(-(((np.arange(len(starts)) / 4 % 24 - 19) / 1.6) ** 2))
+
+
+def _forecasts(starts: list[datetime], short_mw: int, at: datetime) -> None:
+    production = np.round(10_500 - 1500 * np.cos((np.arange(len(starts)) / 4 - 3) * np.pi / 12))
+    consumption = production + np.round(short_mw * _evening_peak(starts))
+    curves = {"production_mw": production, "consumption_mw": consumption}
+    _series("forecasts", starts, at, **curves, incremental_bids_mw=400, balancing_mw=1400)
+
+
 def _november(winter: int, now: datetime) -> None:
     first, end = date(winter, 11, 1), date(winter, 12, 1)
     day, month = calendar.working_day(first, 15), _days(first, end)
-    starts, hour = quarters.of_day(day), np.arange(96) / 4
+    auction_day = calendar.working_day(first, 18)
     morning, evening = (calendar.instant(day, time(each)) for each in (9, 18))
     is_out = (np.arange(len(month)) // 48) == 15
     out = {"pmax_mw": np.where(is_out, 90, 180), "reason": np.where(is_out, "A burner has failed.", "")}
     _series("nominations", month, morning, unit=PLANT, **out)
     _fuel_prices(day, 52, morning)
-    peak = np.exp(-(((hour - 19) / 1.6) ** 2))
-    production = np.round(10_500 - 1500 * np.cos((hour - 3) * np.pi / 12))
-    curves = {"production_mw": production, "consumption_mw": production + np.round(600 * peak)}
-    _series("forecasts", starts, morning, **curves, incremental_bids_mw=400, balancing_mw=1400)
+    _forecasts(quarters.of_day(day), 600, morning)
     analysis = "A cold evening without wind, and imports are at their limit."
     trigger = triggers.declare(evening, evening + 2 * HOUR, None, analysis, by=OPERATOR, at=morning)
     covering.adopt(trigger, by=OPERATOR, at=morning)
-    _auction(calendar.working_day(first, 18))
+    _auction(auction_day)
     history = _days(first - 7 * calendar.DAY, end)
     offtake = _offtake(history)
     for own in Activation.objects.current().order_by("start"):
@@ -184,6 +192,8 @@ def _november(winter: int, now: datetime) -> None:
         list(activating.advance(own.end))
     settled = min(now, quarters.midnight(end) + 60 * HOUR)
     _series("meter_values", history, settled, meter=POINT, mw=np.round(offtake, 1))
+    starts = [*quarters.of_day(day), *quarters.of_day(auction_day)]
+    peak = _evening_peak(starts)
     nrv, price = np.round(40 + 260 * peak), np.round(70 + 180 * peak, 2)
     prices = {"positive_imbalance_price": price, "negative_imbalance_price": price}
     _series("balance", starts, settled, net_regulation_volume=nrv, system_imbalance=-nrv - 10, **prices)
@@ -197,6 +207,7 @@ def _today(contract: str, at: datetime) -> None:
     """In winter, there is something to do: a test waits for the operator's answer."""
     today = quarters.day_of(at)
     later = today + 2 * calendar.DAY
+    _forecasts(_days(today, later), 250, at)
     if units.winter_of(today) and units.winter_of(later):
         _series("nominations", quarters.of_day(today), at, unit=PLANT, pmax_mw=180)
         monday = following.next_monday(at)
