@@ -29,7 +29,7 @@ from tests.reserve.support import (
 pytestmark = pytest.mark.usefixtures("november")
 
 
-def test_a_plants_month(load, actor):
+def test_a_plants_month(load, actor, client_for):
     load(*nominated("11-10", "11-10 10:00", 60))
     load(*nominated("11-20", "11-21", 0))
     contract = Contract.objects.get(contract="SGR1")
@@ -52,6 +52,9 @@ def test_a_plants_month(load, actor):
         **{"activated_mwh": "110", "sold_mwh": "", "injected_mwh": ""},
     }
     assert len(rows(made, "perimeter_corrections.csv")) == 6
+    statement = ContractMonth.objects.get(contract="SGR1").get_absolute_url()
+    hours = client_for("GEN").get(statement, {"export": "csv"}).getvalue().decode()
+    assert "2017-11-10T09:45:00+01:00,100,60" in hours and "2017-11-10T10:00:00+01:00,100,100" in hours
     assert (
         Message.objects.filter(receiver="CREG").count() == Message.objects.filter(receiver="GEN").count() == 2
     )

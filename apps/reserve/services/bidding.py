@@ -11,16 +11,7 @@ from apps.core.services import facts
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 from apps.reserve import parameters
-from apps.reserve.models import (
-    STAFF,
-    Decree,
-    Need,
-    Offer,
-    Plant,
-    Portfolio,
-    Tender,
-    sealed,
-)
+from apps.reserve.models import STAFF, Decree, Need, Offer, Plant, Portfolio, Tender, sealed
 from apps.reserve.rules import units
 from apps.reserve.services.book import Book
 

@@ -22,6 +22,7 @@ from apps.runs.models import Run
 LINE = ("activation", "item", "section", "mwh", "price_eur", "amount_eur", "detail")
 REPORT = ("contracted", "available", "activated", "sold", "injected")
 CONTROL = ("start", "due_mw", "delivered_mw", "baseline_mw")
+AVAILABILITY = ("start", "contracted_mw", "available_mw")
 REFERENCE = ("fuel", "eur_per_gj", "co2_eur_per_tonne")
 PERIOD = ("period", "day", "from_hour", "to_hour", "hours", "percent", "most_mw")
 ALL = "all"
@@ -93,6 +94,11 @@ def control_rows(own: DeliveryControl) -> list[list[str]]:
     baseline = [None] * len(own.required_w) if own.baseline_w is None else own.baseline_w
     rows = zip(quarters.between(own.start, own.end), own.required_w, own.delivered_w, baseline, strict=True)
     return [[quarters.iso(start), *(figure(each, 6) for each in powers)] for start, *powers in rows]
+
+
+def availability_rows(own: ContractMonth) -> list[list[str]]:
+    rows = zip(quarters.between(*statements.bounds(own.month)), own.available_w.tolist(), strict=True)
+    return [[quarters.iso(start), units.mw(own.w), units.mw(w)] for start, w in rows]
 
 
 def totals(found: Sequence[ContractMonth]) -> bytes:

@@ -6,14 +6,7 @@ from apps.core.views.twins import ScaledColumn
 from apps.reserve import models
 from apps.reserve.files import register, tenders
 from apps.reserve.views.labels import LABELS
-from apps.reserve.views.lists.making import (
-    StateColumn,
-    columns_of,
-    euros,
-    list_page,
-    megawatts,
-    name,
-)
+from apps.reserve.views.lists.making import StateColumn, columns_of, euros, list_page, megawatts, name
 from apps.reserve.views.steps.tenders import NEW_TENDER
 from apps.reserve.views.steps.units import NEW_PLANT, NEW_PORTFOLIO
 

@@ -85,7 +85,7 @@ PAGES = {
             "party": name(LABELS["party"], "party_id"),
             "reason": CodeColumn(_("Cause")),
             **_period(),
-            "set_point_mw": megawatts(LABELS["mw"], "set_point_w"),
+            "set_point_mw": megawatts(_("First set point, MW"), "set_point_w"),
             "state": StateColumn(_("State")),
         },
         order=["-start"],

@@ -17,10 +17,7 @@ from apps.core.views.middleware import actor_of
 from apps.reserve import models
 from apps.reserve.files import operation, tenders
 from apps.reserve.rules import units
-from apps.reserve.services import (
-    documents,
-    following,
-)
+from apps.reserve.services import documents, following
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
 from apps.reserve.views import common, fields, panels
@@ -48,7 +45,7 @@ def _nominations(terms: Terms) -> dict[str, Any] | None:
     if not pmax.known.any():
         return None
     nominated = pmax.listed()
-    return common.chart(start, {_("Nominated"): nominated, _("Contracted"): [own.w] * len(nominated)})
+    return common.chart(start, {_("Contracted"): [own.w] * len(nominated), _("Nominated"): nominated})
 
 
 def _weeks(terms: Terms) -> panels.Panel:
@@ -76,6 +73,7 @@ def contract(request: HttpRequest, contract: str) -> HttpResponse:
         "has_unit": has_unit,
         "lacks_points": has_unit and not is_plant and not terms.book.points(own.unit),
         "facts": fields.described(tenders.CONTRACTS, own, but=["contract", "unit", "kind"]),
+        "is_by_formula": is_plant and terms.costs is not None,
         "usage": following.usage(terms, timezone.now()) if has_unit else None,
         "chart": _nominations(terms) if is_plant else None,
         "waiting": [
@@ -95,17 +93,20 @@ def contract(request: HttpRequest, contract: str) -> HttpResponse:
 def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
     actor = actor_of(request)
     own = get_object_or_404(models.ContractMonth.objects.visible_to(actor), pk=pk)
-    if request.GET.get("export") == "pdf":
-        return downloads.attachment(
-            f"{documents.statement_name(own)}.pdf",
-            documents.statement_pdf(own, draft=own.run.published_at is None),
-        )
+    name, extension = documents.statement_name(own), request.GET.get("export")
+    if extension == "pdf":
+        paper = documents.statement_pdf(own, draft=own.run.published_at is None)
+        return downloads.attachment(f"{name}.pdf", paper)
+    if extension:
+        rows = documents.availability_rows(own)
+        return downloads.sheet(f"{name}_quarter_hours", extension, documents.AVAILABILITY, rows)
     later = models.ContractMonth.objects.visible_to(actor).filter(
         contract=own.contract, run__supersedes=own.run_id
     )
     context = {
         "statement": own,
-        "file": f"{documents.statement_name(own)}.csv",
+        "file": f"{name}.csv",
+        "is_staff": actor.has_role(*models.STAFF),
         "lines": models.ReserveLine.objects.filter(run=own.run_id, contract=own.contract),
         "total": own.amount_cents,
         "availability": units.rounded(
@@ -115,7 +116,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
         "later": later.first(),
         "chart": common.chart(
             quarters.midnight(own.month),
-            {_("Available"): own.available_w, _("Contracted"): [own.w] * len(own.available_w)},
+            {_("Contracted"): [own.w] * len(own.available_w), _("Available"): own.available_w},
         ),
     }
     return render(request, "reserve/statement.html", context)

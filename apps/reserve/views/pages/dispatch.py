@@ -21,14 +21,7 @@ from apps.core.views.middleware import actor_of
 from apps.reserve import models
 from apps.reserve.rules import control, timeline, units
 from apps.reserve.rules.series import Series
-from apps.reserve.services import (
-    covering,
-    documents,
-    following,
-    readiness,
-    selling,
-    triggers,
-)
+from apps.reserve.services import covering, documents, following, readiness, selling, triggers
 from apps.reserve.services.book import Book
 from apps.reserve.services.terms import Terms
 from apps.reserve.views import common, panels

@@ -18,11 +18,7 @@ from apps.core.views.twins import ScaledColumn
 from apps.reserve import models
 from apps.reserve.files import tenders
 from apps.reserve.rules import units
-from apps.reserve.services import (
-    certifying,
-    documents,
-    selecting,
-)
+from apps.reserve.services import certifying, documents, selecting
 from apps.reserve.services.book import Book
 from apps.reserve.services.valuing import Valuer
 from apps.reserve.views import common, panels

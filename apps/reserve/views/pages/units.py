@@ -14,10 +14,7 @@ from apps.core.views.middleware import actor_of
 from apps.reserve import models
 from apps.reserve.files import operation, register
 from apps.reserve.rules import certification
-from apps.reserve.services import (
-    certifying,
-    documents,
-)
+from apps.reserve.services import certifying, documents
 from apps.reserve.services.book import Book
 from apps.reserve.views import common, fields, panels
 from apps.reserve.views.labels import BRP
@@ -78,7 +75,9 @@ def _certified(actor: Actor, own: models.Portfolio, certificate: models.Certific
     return {
         "certificate": certificate,
         "is_void": certificate.fingerprint != certifying.fingerprint(Book(), own),
-        "heads": [(DAY_TYPES[kind], low, high) for kind, low, high in certification.COLUMNS],
+        "heads": [
+            {"day": DAY_TYPES[kind], "low": low, "high": high} for kind, low, high in certification.COLUMNS
+        ],
         "table": [
             (label, [cells.get((row, column)) for column in range(len(certification.COLUMNS))])
             for row, label in TABLE_ROWS.items()

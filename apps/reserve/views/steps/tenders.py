@@ -64,7 +64,7 @@ NEED = Entry(tenders.NEEDS, hidden=["tender", "winter", "withdrawn"], stored=its
 CLOSING = Entry(tenders.TENDERS, of_subject=["tender"], hidden=["withdrawn"], stored=_held).step(
     "tender-closing",
     "tenders/<str:tender>/closing",
-    title=_("Set the closing time"),
+    title=_("Closing and publication"),
     roles=STAFF,
     find=find_tender,
 )
