@@ -5,13 +5,14 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
+from reportlab import rl_config
 
 from apps.contracts.services import settled
 from apps.core.rules import slots
 from apps.core.services import agenda
 from apps.runs.services import running
 from apps.settlement.models import Balance
-from apps.settlement.rules import abuse
+from apps.settlement.rules import abuse, balances
 from apps.settlement.services import surveillance
 from tests.nominations.market import (
     ABROAD,
@@ -66,7 +67,7 @@ def test_months_in_which_the_clocks_change(day, length, in_month):
     assert rows[12] == [f"{day}T04:00:00+02:00" if length == 92 else f"{day}T02:00:00+01:00", "-3.00000"]
 
 
-def test_trades_losses_and_injections_add_up_and_the_run_survives_corrections(load):
+def test_trades_losses_and_injections_add_up_and_the_run_survives_corrections(load, monkeypatch):
     measure()
     load(*table("power_aggregates", f"D,{LOSS},ACC,consumption,{{}},20"))
     load(*table("power_aggregates", f"D,{BETA},ACC,injection,{{}},50.001"))
@@ -91,7 +92,10 @@ def test_trades_losses_and_injections_add_up_and_the_run_survives_corrections(lo
     load(*table("power_prices", "{},7", MONTH[:4]))
     load(*table("power_aggregates", f"{CELL}1", MONTH[:4]))
     load("parties.csv", "id,name,roles\nALPHA,Renamed,power_brp")
+    monkeypatch.setattr(rl_config, "pageCompression", 0)  # as another release of reportlab might
     assert running.verify(run) == []
+    monkeypatch.setattr(balances, "vat", lambda cents, rate: 1)  # a figure that only the PDF shows
+    assert [each[:24] for each in running.verify(run)] == [f"invoice_{eic}" for eic in sorted(kw)]
 
 
 def test_all_that_is_missing_is_named(load, actor):

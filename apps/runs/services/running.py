@@ -15,7 +15,7 @@ from apps.core.rules.errors import PortalError
 from apps.core.services import audit, background, facts
 from apps.exchange.services import archive
 from apps.runs.models import Flag, Output, Part, Run, State
-from apps.runs.services import registry
+from apps.runs.services import registry, verifying
 from apps.runs.services.registry import Calculation, File, Job, Progress
 
 logger = logging.getLogger(__name__)
@@ -156,11 +156,4 @@ def verify(run: Run, progress: Progress = _quietly) -> list[str]:
     except PortalError as error:
         return [f"It can't be calculated again: {error}"]
     stored = {output.name: archive.read(output.blob) for output in run.outputs.select_related("blob")}
-    differences = [f"{name} is no longer made." for name in sorted(stored.keys() - again.keys())]
-    differences += [f"{name} was not made before." for name in sorted(again.keys() - stored.keys())]
-    for name in sorted(stored.keys() & again.keys()):
-        if stored[name] != again[name]:
-            pairs = zip(stored[name].splitlines(), again[name].splitlines(), strict=False)
-            line = next((number for number, (old, new) in enumerate(pairs, 1) if old != new), None)
-            differences.append(f"{name} differs {f'from line {line}' if line else 'in length'}.")
-    return differences
+    return list(verifying.differences(stored, again))
