@@ -42,7 +42,7 @@ class SchedulingKind(Kind):
         if earlier.revision is None:
             return False
         receipt = Receipt(earlier.name, by, at, earlier.revision, self.has_staff(by), sender=by.party_id)
-        return receiving.is_acceptable_now(data, receipt)
+        return receiving.merits_new_answer(data, receipt)
 
     def answer_refusal(self, message: Message, data: bytes) -> None:
         is_cim = markup.root_name(data[:8192]).endswith("_MarketDocument")

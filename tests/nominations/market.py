@@ -66,8 +66,9 @@ def _v(**fields):
 
 
 def _head(sender, sent):
+    role = "A04" if sender == ABROAD else "A08"
     return _v(
-        SenderIdentification=sender, SenderRole="A08", ReceiverIdentification=COORD, ReceiverRole="A04"
+        SenderIdentification=sender, SenderRole=role, ReceiverIdentification=COORD, ReceiverRole="A04"
     ) + _v(MessageDateTime=f"{sent:%Y-%m-%dT%H:%M:%SZ}")
 
 
@@ -90,6 +91,7 @@ def ess(sender, *trades, day=DAY, version=1, sent=None):
     series = "".join(
         "<ScheduleTimeSeries>"
         + _v(SendersTimeSeriesIdentification=name, SendersTimeSeriesVersion=version, BusinessType=business)
+        + _v(Product="8716867000016")
         + _v(InArea=in_area, OutArea=out_area, InParty=taker, OutParty=giver, MeasurementUnit="MAW")
         + f"<Period>{_v(TimeInterval=interval(day), Resolution='PT15M')}"
         + "".join(f"<Interval>{_v(Pos=at, Qty=value)}</Interval>\n" for at, value in enumerate(values, 1))

@@ -80,11 +80,13 @@ FAULTS = [
     ("A49", ess(ALPHA, (None, ALPHA, [1] * 95))),
     ("A49", ess(ALPHA, (None, ALPHA, [1] * 97))),
     ("A49", changed('Pos v="2"', 'Pos v="1"')),
+    *(("A50", changed('SeriesVersion v="1"', f'SeriesVersion v="{text}"')) for text in ("0", "2", "one")),
     ("A51", changed('MessageVersion v="1"', 'MessageVersion v="0"')),
     ("A53", changed(COORD, ABROAD)),
     ("A55", changed("TS2", "TS1")),
     ("A55", ess(ALPHA, (None, ALPHA, 1), (None, ALPHA, 2))),
     ("A59", changed('MessageType v="A01"', 'MessageType v="A04"')),
+    ("A59", changed("8716867000016", "8716867000023")),
     ("A69", changed("MessageDateTime", "Other")),
     ("A79", changed('ProcessType v="A01"', 'ProcessType v="A12"')),
     ("B08", status_request(ALPHA)),
@@ -195,7 +197,7 @@ def test_cim_is_answered_in_cim_and_may_leave_out_repeated_points():
 def test_positions_may_come_in_any_order():
     text = ess(ALPHA, (None, ALPHA, [1, 2] + [0] * 94)).replace('"1"/><Qty', '"x"/><Qty')
     document = reading.read(text.replace('"2"/><Qty', '"1"/><Qty').replace('"x"', '"2"').encode())
-    (curve,), _ = checks.check(document.series, ALPHA, Book().setting(DAY))
+    (curve,), _ = checks.check(document, Book().setting(DAY))
     assert curve.watts[:3].tolist() == [2_000_000, 1_000_000, 0]
 
 
@@ -208,7 +210,7 @@ def test_real_documents_parse_and_get_a_reasoned_rejection(shared, load):
     kinds = {party: "supplier" for each in schedule.series for party in (each.in_party, each.out_party)}
     theirs = Codes(schedule.receiver, "10YDE-RWENET---I", "", AREA)
     setting = checks.Setting(date(2024, 11, 15), theirs, kinds, Book().setting(DAY).matrix)
-    curves, faults = checks.check(schedule.series, schedule.sender, setting)
+    curves, faults = checks.check(schedule, setting)
     assert (len(curves), faults, curves[0].watts[0]) == (len(schedule.series), [], 1_000_000)
 
 
@@ -244,3 +246,30 @@ def test_answers_within_one_second_each_have_a_name_of_their_own():
         submit(status_request(ALPHA, name))
     suffixes = [path.suffix for path, _ in outbox.files() if path.parts[0] == "ALPHA"]
     assert suffixes == [".xml"] * 7  # three acknowledgements, and two reports for each request
+
+
+def test_a_wrong_role_is_accepted_with_a_warning():
+    assert answer(changed('SenderRole v="A08"', 'SenderRole v="A04"')) == ["A01", "A78"]
+    assert answer(ess(BETA).replace('SenderRole v="A08"', 'SenderRole v="A01"')) == ["A01"]
+    assert answer(ess(ABROAD).replace('SenderRole v="A04"', 'SenderRole v="A08"')) == ["A01", "A78"]
+
+
+def test_a_series_that_changes_under_its_old_version_applies_with_a_warning():
+    def keeping_series_versions(mw, version):
+        text = ess(ALPHA, (None, ALPHA, mw), (ALPHA, FC_CONS, mw))
+        return text.replace('MessageVersion v="1"', f'MessageVersion v="{version}"')
+
+    assert answer(GOOD) == answer(keeping_series_versions(5, 2)) == ["A01"]
+    assert answer(keeping_series_versions(6, 3)) == ["A01", "A50"]
+    assert Book().day(DAY).plans[ALPHA].curves[0].watts[0] == 6_000_000
+    assert answer(ess(ALPHA, *BALANCED, version=4)) == ["A01"]
+
+
+def test_a_status_request_that_comes_again_gets_a_fresh_report(send):
+    request = status_request(ALPHA)
+    assert answer(request, eve(11), by="ALPHA") == ["A02", "B08"]
+    for version, minute in ((1, 10), (2, 20)):
+        submit(ess(ALPHA, *BALANCED, version=version), eve(11, minute))
+        reply = submit(request, eve(11, minute + 1), by="ALPHA")
+        assert reply.find("ConfirmedMessageVersion").get("v") == str(version)
+    assert send("a.xml", request, at=eve(11, 21), by="ALPHA")[0].outcome == "already taken"

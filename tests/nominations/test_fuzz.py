@@ -1,6 +1,7 @@
 """A damaged document never crashes the portal: it is refused with its cause, or gets a well-formed answer."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -28,7 +29,7 @@ def test_the_reader_and_the_checks(power, dialect):
             outcomes["refused"] += 1
             continue
         reading.day(document.interval)
-        curves, reasons = checks.check(document.series, ALPHA, setting)
+        curves, reasons = checks.check(replace(document, sender=ALPHA), setting)
         assert all(len(each.watts) == 96 and each.watts.min() >= 0 for each in curves)
         assert all(each.code in set(Code) and each.text for each in reasons)
         outcomes["rejected" if reasons else "sound"] += 1

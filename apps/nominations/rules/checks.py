@@ -12,12 +12,24 @@ from apps.contracts.rules import trades
 from apps.contracts.rules.trades import FC_CONS, FC_PROD, Side
 from apps.core.rules import slots
 from apps.core.rules.amounts import Ints
-from apps.core.rules.words import quoted
+from apps.core.rules.words import listed, quoted
 from apps.nominations.rules import reading
-from apps.nominations.rules.documents import Code, Codes, Curve, Flow, Period, Reason, Trade, Written
-from apps.nominations.rules.writing import VERSION, megawatts
+from apps.nominations.rules.documents import (
+    Code,
+    Codes,
+    Curve,
+    Document,
+    Flow,
+    Period,
+    Reason,
+    Trade,
+    Written,
+)
+from apps.nominations.rules.writing import ACTIVE_POWER, VERSION, megawatts
 
 PRODUCTION, INTERNAL_TRADE, CONSUMPTION, EXTERNAL_TOTAL, EXTERNAL_TRADE = "A01", "A02", "A04", "A05", "A06"
+PARTY_ROLES = ("A01", "A02", "A06", "A08")  # responsible for trade, consumption, production or balance
+OPERATOR_ROLES = ("A04", "A14", "A15")  # of a system, a control area or a control block
 _QUANTITY = r"\+?(?:[0-9]{1,5}(?:\.[0-9]{0,3}0{0,20})?|\.[0-9]{1,3}0{0,20})|-0(?:\.0{1,20})?"
 _QUANTITIES = re.compile(rf"(?:(?>[ \t\n]*(?:{_QUANTITY})[ \t\n]*\0))*+")
 _IN_ORDER = [str(position) for position in range(1, 101)]
@@ -66,16 +78,21 @@ def is_allowed(trade: Trade, setting: Setting) -> bool:
     return trades.allowed(giver, taker, setting.matrix)
 
 
-def check(written: Iterable[Written], sender: str, setting: Setting) -> tuple[list[Curve], list[Reason]]:
+def check(document: Document, setting: Setting) -> tuple[list[Curve], list[Reason]]:
     """The series that are sound, and what is wrong with the others."""
     reasons: list[Reason] = []
     curves, names, keys = [], set(), set()
-    for each in written:
+    for each in document.series:
         name, before = quoted(each.identification), len(reasons)
         with _noted(reasons):
-            trade = _trade(each, name, sender, setting)
+            trade = _trade(each, name, document.sender, setting)
         with _noted(reasons):
             watts = _watts(each, name, slots.of_day(setting.day))
+        with _noted(reasons):
+            version = _version(each, name, document.version)
+        if each.product not in ("", ACTIVE_POWER):
+            text = f"Series {name} has the product {quoted(each.product)}, not active power ({ACTIVE_POWER})."
+            reasons.append(Reason(Code.MARKET_RULES, text))
         if not 0 < len(each.identification) <= 60:
             reasons.append(
                 Reason(Code.ATTRIBUTE_MISSING, "A series lacks an identification of up to 60 characters.")
@@ -90,7 +107,6 @@ def check(written: Iterable[Written], sender: str, setting: Setting) -> tuple[li
                 Reason(Code.SERIES_CONFLICT, f"Series {name} repeats the trade of an earlier series.")
             )
         keys.add(key)
-        version = int(each.version) if VERSION.fullmatch(each.version) else 1
         business = (
             each.business_type
             if re.fullmatch("A(0[1-9]|1[0-9])", each.business_type)
@@ -98,6 +114,20 @@ def check(written: Iterable[Written], sender: str, setting: Setting) -> tuple[li
         )
         curves.append(Curve(each.identification, version, business, trade, watts))
     return curves, reasons
+
+
+def _version(series: Written, name: str, of_document: str) -> int:
+    """A series has the version of the document in which it last changed. Without one, it has this one's."""
+    if not VERSION.fullmatch(of_document):
+        return 1  # the document is rejected for that
+    version = series.version or of_document
+    if not VERSION.fullmatch(version) or int(version) > int(of_document):
+        raise Fault(
+            Code.SERIES_VERSION,
+            f"Series {name} has the version {quoted(version)}, "
+            f"which is not from 1 to the document's {of_document}.",
+        )
+    return int(version)
 
 
 def _trade(series: Written, name: str, sender: str, setting: Setting) -> Trade:
@@ -206,6 +236,31 @@ def _blame_quantity(period: Period, name: str) -> None:
             "A quantity is MW below 100000, with a point "
             "and up to three decimals (Balance Manual 7.2.2).",
         )
+
+
+def stale_versions(curves: Iterable[Curve], in_force: Iterable[Curve]) -> Iterator[Reason]:
+    """A series that changes should get a higher version. The document's version decides all the same."""
+    before = {each.identification: each for each in in_force}
+    stale = [
+        quoted(each.identification)
+        for each in curves
+        if (old := before.get(each.identification))
+        and each.version <= old.version
+        and (each.trade != old.trade or not np.array_equal(each.watts, old.watts))
+    ]
+    if stale:
+        yield Reason(
+            Code.SERIES_VERSION,
+            f"These series changed without a higher version, and their new values apply: {listed(stale)}.",
+        )
+
+
+def wrong_role(role: str, *, from_neighbour: bool) -> Iterator[Reason]:
+    """The code says who the sender is, so a wrong role changes no figure and only earns a warning."""
+    roles = OPERATOR_ROLES if from_neighbour else PARTY_ROLES
+    if role and role not in roles:
+        expected = listed(roles, conjunction="or")
+        yield Reason(Code.SENDER, f"The sender's role is {quoted(role)}, and should be {expected}.")
 
 
 def imbalance(curves: Iterable[Curve], sender: str, day: date) -> Reason | None:

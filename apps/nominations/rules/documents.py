@@ -41,6 +41,7 @@ class Code(StrEnum):
     DECREASED = "A44"
     SIGNED = "A46"
     POSITION = "A49"
+    SERIES_VERSION = "A50"
     VERSION = "A51"
     RECEIVER = "A53"
     UNBALANCED = "A54"
@@ -115,6 +116,7 @@ class Written:
     identification: str
     version: str
     business_type: str
+    product: str
     in_area: str
     out_area: str
     in_party: str

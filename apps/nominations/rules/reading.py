@@ -43,10 +43,11 @@ _HEADER = {
     ),
     "domain": ("domain.mRID",),
 }
-_SERIES = {
+_SERIES = {  # not translated
     "identification": ("SendersTimeSeriesIdentification", "ImposedTimeSeriesIdentification", "mRID"),
     "version": ("SendersTimeSeriesVersion", "ImposedTimeSeriesVersion", "version"),
     "business_type": ("BusinessType", "businessType"),
+    "product": ("Product", "product"),
     "in_area": ("InArea", "in_Domain.mRID"),
     "out_area": ("OutArea", "out_Domain.mRID"),
     "in_party": ("InParty", "in_MarketParticipant.mRID"),

@@ -90,10 +90,16 @@ def receive(data: bytes, receipt: Receipt) -> str:
     return f"{document.sort} {verdict.value}: {' '.join(dict.fromkeys(each.code for each in reasons))}"
 
 
-def is_acceptable_now(data: bytes, receipt: Receipt) -> bool:
-    """Whether the schedule that the receipt's revision rejected has lost its faults, as when a gate moves."""
-    rejected = Answer.objects.filter(verdict=Answer.Verdict.REJECTED, sort=Sort.SCHEDULE)
-    if not rejected.filter(revision=receipt.revision).exists():
+def merits_new_answer(data: bytes, receipt: Receipt) -> bool:
+    """For a document that the receipt's revision has answered before.
+
+    A status request asks how things stand now, unless it is the same history loaded again. A rejected
+    schedule may have lost its faults, as when a gate moves.
+    """
+    earlier = Answer.objects.get(revision=receipt.revision)
+    if earlier.sort == Sort.STATUS_REQUEST:
+        return receipt.at > earlier.at
+    if (earlier.sort, earlier.verdict) != (Sort.SCHEDULE, Answer.Verdict.REJECTED):
         return False
     try:
         case = _open(reading.read(data), receipt)
@@ -189,8 +195,11 @@ def _check_schedule(case: _Case) -> list[Curve]:
     if case.from_neighbour and earlier and case.receipt.at >= quarters.midnight(day):
         case.fault(Code.DEADLINE, "There is no gate for intraday nominations (Balance Manual 7.4.1).")
     setting = case.book.setting(day)
-    curves, faults = checks.check(document.series, document.sender, setting)
+    curves, faults = checks.check(document, setting)
     case.faults += faults
+    case.warnings += checks.wrong_role(document.sender_role, from_neighbour=case.from_neighbour)
+    if earlier:
+        case.warnings += checks.stale_versions(curves, (each.curve for each in earlier.series.all()))
     if not case.from_neighbour:
         case.warnings += filter(None, [checks.imbalance(curves, document.sender, day)])
     elif strangers := sorted({each.trade.in_party for each in curves} - {"", *setting.kinds}):
