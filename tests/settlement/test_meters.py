@@ -163,3 +163,9 @@ def test_a_table_corrects_the_only_curve_of_a_point_that_is_not_attached(power, 
     load("a.edi", interchange())
     load(*table("power_meter_values", "P1,{},2,kWh", slots.of_month(DECEMBER)[:1]))
     assert [row.split(",")[2] for row in exported("power_meter_values").splitlines()[1:]] == ["2", "1.5"]
+
+
+def test_a_border_line_may_have_a_name_with_spaces_and_accents(power, load, exported):
+    load("power_border_lines.csv", "line,length_lu_km,length_de_km\nFlébour – Bauler 2,10,30")
+    load("power_border.csv", "line,start,lu_kw,de_kw\nFLÉBOUR – BAULER 2,2025-12-01T00:00+01:00,1,2")
+    assert exported("power_border").splitlines()[1].startswith("Flébour – Bauler 2,2025-12-01T00:00")

@@ -2,8 +2,10 @@
 
 import pytest
 
+from apps.settlement.services import settling
+from apps.settlement.services.month import Month
 from apps.transparency.services import publishing
-from tests.settlement.month import LATER
+from tests.settlement.month import DECEMBER, LATER
 
 TITLES = "Prices\n\nDatum Uhrzeit von;reBAP _pos (EUR/MWh);reBAP_neg (EUR/MWh)\n"
 
@@ -13,7 +15,7 @@ def prices(exported):
     return lambda: dict(line.split(",") for line in exported("power_prices").splitlines()[1:])
 
 
-def document(*periods, unit="EUR"):
+def document(*periods, unit="EUR", area="10YBE----------2"):
     body = "".join(
         f"<Period><timeInterval><start>2025-12-01T00:00Z</start><end>2025-12-01T0{hours}:00Z</end></timeInterval>"
         f"<resolution>{resolution}</resolution>"
@@ -26,7 +28,7 @@ def document(*periods, unit="EUR"):
     )
     units = f"<currency_Unit.name>{unit}</currency_Unit.name>"
     units += "<price_Measure_Unit.name>MWH</price_Measure_Unit.name>"
-    series = f"<TimeSeries>{units}{body}</TimeSeries>"
+    series = f"<TimeSeries><in_Domain.mRID>{area}</in_Domain.mRID>{units}{body}</TimeSeries>"
     return f"<Publication_MarketDocument><type>A44</type>{series}</Publication_MarketDocument>"
 
 
@@ -63,6 +65,24 @@ def test_rows_add_correct_and_withdraw(load, prices):
     text = "start,eur_per_mwh,withdrawn\n2025-11-30T22:45Z,1,1\n2025-11-30T23:00Z,3,0\n2025-11-30T23:15Z,4,0"
     assert load("power_prices.csv", text).summary == "rows: 1 added, 1 corrected, 1 withdrawn"
     assert prices() == {"2025-12-01T00:00:00+01:00": "3", "2025-12-01T00:15:00+01:00": "4"}
+
+
+def test_prices_of_another_area_come_with_a_warning(load):
+    def flags():
+        settling.prices(month := Month(DECEMBER))
+        return [each.flag for each in month.flags]
+
+    belgium, germany = "10YBE----------2", "10Y1001A1001A82H"
+    assert load("a.xml", document(("PT60M", 2, {1: 50}))).notes == []
+    assert load("b.xml", document(("PT60M", 2, {1: 51}))).notes == flags() == []
+    replaced, mixed = load("c.xml", document(("PT60M", 1, {1: 60}), area=germany)).notes
+    assert replaced.startswith(f"The prices of {germany} replace those of {belgium} for 2025-12-01T01:00")
+    assert mixed == f"The month 2025-12 now has prices of several areas: {germany} and {belgium}."
+    assert flags() == ["mixed_prices"]
+    (replaced,) = load("d.xml", document(("PT60M", 2, {1: 60, 2: 61}), area=germany)).notes
+    assert "for 2025-12-01T02:00" in replaced and flags() == []
+    assert load("power_prices.csv", "start,eur_per_mwh\n2025-12-01T01:00+01:00,2").notes == []
+    assert "reBAP replace those of power_prices" in load("e.csv", TITLES + "01.12.2025 01:00;1;1").notes[0]
 
 
 def test_the_rtp_table_and_the_ess_versions_are_public(load, client):

@@ -22,7 +22,7 @@ from apps.settlement.services import monthly, receiving
 KW = fields.Number(3, -(10**8), 10**8, "kW")
 VALUE = fields.Number(3, -(10**8), 10**8)
 KM = fields.Number(6, 0, 10**4, "km")
-LINE = fields.Code("a line's name")
+LINE = fields.Text(40)
 METERING = Column("metering", fields.Choice(tuple(Attachment.Metering.values)))
 DIRECTION = Column("direction", fields.Choice(tuple(Attachment.Direction.values)))
 

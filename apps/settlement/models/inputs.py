@@ -21,12 +21,22 @@ class Monthly(PowerFact):
 class Price(Monthly):
     """The RTP table (8.3.3), in ten-thousandths of a EUR per MWh."""
 
+    areas = ArrayField(
+        models.CharField(max_length=40, blank=True),
+        default=list,
+        help_text="By quarter-hour, the area whose published price it is, if the file said so",
+    )
+
     class Meta(Monthly.Meta):
         constraints = [one_version("power_price", "month")]
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         return EVERYTHING
+
+    @property
+    def named_areas(self) -> list[str]:
+        return sorted(set(self.areas) - {""})
 
 
 class BorderLine(PowerFact):

@@ -24,6 +24,7 @@ _QUARTERS = {"PT15M": 1, "PT30M": 2, "PT60M": 4, "PT1H": 4}
 class Layout:
     """A published table. Its start is spread over one or more columns, and it has the price twice."""
 
+    area: str
     start: tuple[str, ...]
     prices: tuple[str, str]
 
@@ -32,10 +33,12 @@ class Layout:
         return [*self.start, *self.prices]
 
 
-ELIA = Layout(("DateTime",), ("Positive imbalance price", "Negative imbalance price"))  # not translated
+ELIA = Layout(  # not translated
+    "Elia", ("DateTime",), ("Positive imbalance price", "Negative imbalance price")
+)
 LAYOUTS = (  # not translated
-    Layout(("Datum", "von", "Zeitzone"), ("reBAP unterdeckt", "reBAP ueberdeckt")),
-    Layout(("Datum Uhrzeit von",), ("reBAP_pos (EUR/MWh)", "reBAP_neg (EUR/MWh)")),
+    Layout("reBAP", ("Datum", "von", "Zeitzone"), ("reBAP unterdeckt", "reBAP ueberdeckt")),
+    Layout("reBAP", ("Datum Uhrzeit von",), ("reBAP_pos (EUR/MWh)", "reBAP_neg (EUR/MWh)")),
     ELIA,
 )
 
@@ -48,7 +51,7 @@ def layout_of(sheets: list[cells.Sheet]) -> Layout | None:
 
 
 def read_table(data: bytes, layout: Layout, findings: Findings) -> pd.DataFrame:
-    """Rows of `line`, `slot` and `value`."""
+    """Rows of `line`, `slot`, `value` and `area`."""
     columns = [  # not translated
         *(Column(title, fields.Text(60)) for title in layout.start),
         Column(layout.prices[0], PRICE, stored="value", may_be_empty=True),
@@ -69,7 +72,7 @@ def read_table(data: bytes, layout: Layout, findings: Findings) -> pd.DataFrame:
     )
     findings.check()
     key = Column(layout.start[0], _START, stored="slot")
-    return tables.without_repeats(rows[["line", "slot", "value"]], [key], findings)
+    return tables.without_repeats(rows[["line", "slot", "value"]], [key], findings).assign(area=layout.area)
 
 
 def _slots(texts: list[str], lines: list[int], title: str, findings: Findings) -> list[int]:
@@ -138,7 +141,7 @@ def read_document(data: bytes, findings: Findings) -> pd.DataFrame:
         "position",
         lambda row: f"The document has two prices for {slots.iso(row.slot)}.",
     )
-    return rows.drop(columns="width")
+    return rows.drop(columns="width").assign(area=areas.pop()[:40])
 
 
 def _period(period: markup.Element, *, repeats: bool) -> list[tuple[int | None, int, int, int]]:

@@ -60,7 +60,32 @@ def _store(model: type[Monthly], rows: pd.DataFrame, key: tuple[str, ...], recei
 
 
 def prices(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
-    return _store(Price, rows, (), receipt)
+    """There is one price a quarter-hour, so the verdict warns where two areas' prices meet in a month."""
+    area = rows["area"].iloc[0] if "area" in rows and len(rows) else ""
+    check = _after_invoicing(receipt)
+
+    def describe(after: Price, before: Price | None, changed: pd.DataFrame) -> None:
+        check(after, before, changed)
+        month, name = slots.of_month(after.month), f"{after.month:%Y-%m}"
+        areas = np.array(before.areas if before and before.areas else [""] * len(month), dtype=object)
+        given = np.isin(month, rows["slot"])
+        if area and before:
+            replaced = given & (before.values != series.MISSING) & (areas != area)
+            if replaced.any():
+                sources = listed(sorted({each or "power_prices" for each in areas[replaced]}))
+                receipt.findings.note(
+                    f"The prices of {area} replace those of {sources} for "
+                    f"{series.named(after.month, replaced)}."
+                )
+        areas[given] = area
+        after.areas = areas.tolist()
+        if area and len(after.named_areas) > 1:
+            receipt.findings.note(
+                f"The month {name} now has prices of several areas: {listed(after.named_areas)}."
+            )
+
+    receipt.findings.check()
+    return monthly.store(Price, rows, (), receipt.revision, describe)
 
 
 def border_lines(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:

@@ -7,6 +7,7 @@ import numpy as np
 from apps.core.rules import calendar
 from apps.core.rules.amounts import Ints
 from apps.core.rules.errors import PortalError
+from apps.core.rules.words import listed
 from apps.runs.services.registry import Progress
 from apps.settlement import parameters
 from apps.settlement.models import Account, Balance, Penalty, Price
@@ -23,7 +24,11 @@ class Settled:
 
 
 def prices(month: Month) -> Ints:
-    values = month.values(next(iter(month.rows(Price)), None))
+    stored = next(iter(month.rows(Price)), None)
+    if stored and len(stored.named_areas) > 1:
+        detail = f"The month has prices of several areas: {listed(stored.named_areas)}."
+        month.flag("power_prices", "mixed_prices", detail)
+    values = month.values(stored)
     if (missing := values == series.MISSING).any():
         month.gaps.append(f"The price is missing for {month.named(missing)} (Balance Manual 8.3.1).")
     return values
