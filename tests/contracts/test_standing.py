@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from apps.contracts.models import Attachment
-from apps.contracts.services import contracts, points, standing
+from apps.contracts.models import Annex, Attachment, Perimeter
+from apps.contracts.services import annexes, contracts, guarantees, points, standing
 from apps.contracts.services.market import Market
 from apps.core.models import Notice, Party
 from apps.core.rules.errors import Forbidden, PortalError
@@ -16,11 +16,14 @@ from tests.contracts.journey import (
     BETA,
     DIFF,
     HAVEN,
+    NEW,
     PERIMETERS,
     TOP,
     acting,
     concluded_contract,
+    deposit,
     noon,
+    signed_annex,
 )
 
 APRIL, MAY = date(2026, 4, 1), date(2026, 5, 1)
@@ -92,6 +95,23 @@ def test_termination_waits_for_the_points_and_ends_the_perimeters(office):
     standing.terminate(of("ALPHA"), end=MAY, reason="Leaves", by=office, at=AT)
     assert Market().active(ALPHA, date(2026, 4, 30)) and not Market().active(ALPHA, MAY)
     assert contracts.live("ALPHA", AT) is None
+
+
+@pytest.mark.parametrize("end", [date(2026, 4, 15), MAY])
+def test_a_contract_can_end_before_its_perimeter_starts(office, load, exported, end):
+    concluded_contract()
+    deposit(annex := signed_annex(), 1_350_000)
+    assert annexes.activate(annex, by=office, at=AT).start == MAY
+    standing.terminate(of("NEWCOMER"), end=end, reason="Gives up", by=office, at=AT)
+
+    market = Market()
+    assert NEW not in {each.eic for each in market.during(APRIL, date.max)}
+    assert not Perimeter.objects.current().reaching(APRIL).filter(eic=NEW).exists()
+    assert Annex.objects.get().state == "terminated" and contracts.live("NEWCOMER", AT) is None
+    assert guarantees.available(NEW, MAY) == 1_350_000
+    guarantees.release(market.perimeters[NEW], by=office, at=AT)
+    assert guarantees.available(NEW, MAY) == 0
+    assert load("power_perimeters.csv", exported("power_perimeters")).summary == "rows: 7 unchanged"
 
 
 def test_a_point_without_a_supplier_goes_to_the_default_one(office):

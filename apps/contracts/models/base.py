@@ -50,8 +50,8 @@ class PeriodQuerySet(FactQuerySet):
         return self.filter(start__lt=end).reaching(start)
 
     def reaching(self, day: date) -> Self:
-        """Periods that have not ended by that day."""
-        return self.filter(Q(end=None) | Q(end__gt=day))
+        """Periods that have a day from that one on."""
+        return self.filter(Q(end=None) | Q(end__gt=day) & Q(end__gt=F("start")))
 
 
 class PowerFact(Fact):

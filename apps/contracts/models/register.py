@@ -1,7 +1,9 @@
 """Networks, perimeters, and the supply points attached to them."""
 
+from datetime import date
+
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -38,7 +40,10 @@ class Network(PowerFact):
 
 
 class Perimeter(PowerFact):
-    """A balance perimeter, active during [start, end). Its estimate is for its holder and the coordinator."""
+    """A balance perimeter, active during [start, end). Its estimate is for its holder and the coordinator.
+
+    One that is given up before it starts keeps its code and its guarantee's ledger, and has no day.
+    """
 
     eic = models.CharField(max_length=16)
     party = party_link()
@@ -51,7 +56,9 @@ class Perimeter(PowerFact):
     class Meta(PowerFact.Meta):
         constraints = [
             one_version("perimeter", "eic"),
-            has_a_day("perimeter"),
+            models.CheckConstraint(
+                condition=Q(end=None) | Q(end__gte=F("start")), name="perimeter_ends_from_its_start"
+            ),
             one_at_a_time("one_differential_a_network", "network", kind=Kind.DIFFERENTIAL.value),
         ]
 
@@ -60,6 +67,13 @@ class Perimeter(PowerFact):
 
     def get_absolute_url(self) -> str:
         return reverse("perimeter", args=[self.eic])
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.start == self.end
+
+    def has_ended(self, day: date) -> bool:
+        return self.is_cancelled or (self.end is not None and self.end <= day)
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:

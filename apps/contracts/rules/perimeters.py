@@ -16,7 +16,8 @@ def covers(start: date, end: date | None, day: date) -> bool:
 
 
 def overlap(start: date, end: date | None, other_start: date, other_end: date | None) -> bool:
-    return (end is None or other_start < end) and (other_end is None or start < other_end)
+    """A period that ends on the day of its start has no day, and overlaps nothing."""
+    return max(start, other_start) < min(end or date.max, other_end or date.max)
 
 
 def loop_from(network: str, upstream: Mapping[str, str]) -> list[str]:

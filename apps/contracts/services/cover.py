@@ -117,7 +117,7 @@ class Assessor:
             volume_wh=volume,
             basis=basis,
             exemption=self.market.exempt_from_guarantee(perimeter, max(day, perimeter.start)),
-            has_ended=perimeter.end is not None and perimeter.end <= day,
+            has_ended=perimeter.has_ended(day),
             entries=self.ledgers[perimeter.eic],
             deposited_cents=ledger.balance(self.ledgers[perimeter.eic], day),
         )

@@ -150,7 +150,7 @@ def release(perimeter: Perimeter, *, by: Actor, at: datetime) -> Perimeter:
         raise PortalError(
             f"The coordinator holds no letter of guarantee for {perimeter} (Balance Manual 6.5.10)."
         )
-    if (own[perimeter.eic].end or date.max) > day:
+    if not own[perimeter.eic].has_ended(day):
         raise PortalError(
             f"{perimeter} has not ended, so its letter goes back only for another (Balance Manual 6.5.10)."
         )

@@ -120,7 +120,9 @@ def store_networks(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
 
 def store_perimeters(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     findings = receipt.findings
-    _check_periods(rows, receipt)
+    stored = Market().perimeters
+    cancelled = rows["eic"].isin([eic for eic, each in stored.items() if each.is_cancelled])
+    _check_periods(rows[~(cancelled & (rows["end"] == rows["start"]))], receipt)
     given = _records(rows)
     for row in given:
         if row.eic in trades.CONTROL_SIDES:
@@ -128,7 +130,7 @@ def store_perimeters(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         if row.kind != Kind.SUPPLIER and not row.network:
             message = "A losses or differential perimeter needs its network (Balance Manual 5.2.12)."
             findings.add(row.line, "network", message)
-    outcome: dict[str, Any] = Market().perimeters | {row.eic: row for row in given}
+    outcome: dict[str, Any] = stored | {row.eic: row for row in given}
     differential = [each for each in outcome.values() if each.kind == Kind.DIFFERENTIAL and each.network]
     for one, other in combinations(differential, 2):
         if one.network == other.network and perimeters.overlap(one.start, one.end, other.start, other.end):

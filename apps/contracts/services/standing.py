@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from apps.contracts.models import OPEN, Attachment, Designation, Perimeter, Restriction, State
+from apps.contracts.models import OPEN, Annex, Attachment, Designation, Perimeter, Restriction, State
 from apps.contracts.services import agreements, contracts, points
 from apps.contracts.services.agreements import COORDINATOR, day_of
 from apps.contracts.services.market import Market
@@ -176,12 +176,7 @@ def reinstate(
 
 
 def _end(perimeter: Perimeter, end: date, revision: Revision) -> Perimeter:
-    if end <= perimeter.start:
-        raise Unfit(
-            "end",
-            f"{perimeter} starts on {perimeter.start}, and can only end after that day "
-            "(Balance Manual 6.2.6).",
-        )
+    """A perimeter that has not started by then never does."""
     if left := Attachment.objects.current().reaching(end).filter(perimeter=perimeter.eic).count():
         raise Unfit(
             "end",
@@ -189,7 +184,10 @@ def _end(perimeter: Perimeter, end: date, revision: Revision) -> Perimeter:
             "move them first "
             "(Balance Manual 6.7.1.1).",
         )
-    return facts.amend(perimeter, revision, end=end)
+    if end > perimeter.start:
+        return facts.amend(perimeter, revision, end=end)
+    Annex.objects.filter(eic=perimeter.eic, state=State.CONCLUDED).update(state=State.TERMINATED)
+    return facts.amend(perimeter, revision, start=end, end=end)
 
 
 def _stored(perimeter: Perimeter) -> Perimeter:
@@ -202,9 +200,11 @@ def close(perimeter: Perimeter, *, end: date, reason: str, by: Actor, at: dateti
     if perimeter.end and perimeter.end <= end:
         raise Unfit("end", f"{perimeter} ends on {perimeter.end} already (Balance Manual 6.2.6).")
     closed = _end(perimeter, _not_past("end", end, at), revision)
-    Standing(closed.party).tell(
-        "Perimeter closed", f"Perimeter {closed} is no longer active from {end}.", by, at, reason
-    )
+    if closed.is_cancelled:
+        body = f"Perimeter {closed} will not start."
+    else:
+        body = f"Perimeter {closed} is no longer active from {end}."
+    Standing(closed.party).tell("Perimeter closed", body, by, at, reason)
     return closed
 
 

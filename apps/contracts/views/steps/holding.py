@@ -47,7 +47,7 @@ def _holds_letter(perimeter: Perimeter) -> bool:
 
 
 def _has_ended(perimeter: Perimeter) -> bool:
-    return perimeter.end is not None and perimeter.end <= day_of(timezone.now())
+    return perimeter.has_ended(day_of(timezone.now()))
 
 
 def _is_bound(party: Standing) -> bool:
@@ -67,7 +67,7 @@ def _suggest(form: Form, subject: None, actor: Actor) -> None:
         if actor.has_role(COORDINATOR) or each.operator_id == actor.party_id
     ]
     forms.suggest(form, "network", dict(zip(own, own, strict=True)))
-    current = (each for each in market.perimeters.values() if each.end is None or each.end > today)
+    current = (each for each in market.perimeters.values() if not each.has_ended(today))
     forms.suggest(form, "perimeter", {each.eic: f"{each.eic} · {each.party.name}" for each in current})
 
 
