@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.contracts.models import Annex, Attachment, Contract, Perimeter, State
 from apps.contracts.models.register import KINDS
 from apps.contracts.views import finders
-from apps.contracts.views.steps import holding
+from apps.contracts.views.steps import networks
 from apps.core.models import Actor, Role
 from apps.core.views.lists import DayColumn, ListPage, StatusColumn, TimeColumn
 from apps.core.views.middleware import actor_of
@@ -164,7 +164,7 @@ class PointTable(tables.Table):
 class PointList(SectionList):
     table_class = PointTable
     filterset_class = PointFilter
-    steps = holding.ON_POINTS
+    steps = networks.ON_POINTS
     title = _("Supply points")
     lead = _("The perimeter that each point is attached to, period by period.")
     when_empty = _("A point appears here once its network's operator attaches it to a perimeter.")

@@ -18,6 +18,7 @@ from apps.contracts.services.agreements import COORDINATOR, day_of
 from apps.contracts.services.market import Market
 from apps.contracts.views import finders, forms
 from apps.contracts.views.steps import applying, holding
+from apps.contracts.views.steps.networks import ON_NETWORKS
 from apps.core.models import Actor, Level
 from apps.core.rules import amounts
 from apps.core.views import downloads
@@ -141,7 +142,7 @@ def networks(request: HttpRequest) -> HttpResponse:
             (label, [(giver, taker) in matrix for taker in forms.SIDES])
             for giver, label in forms.SIDES.items()
         ],
-        "buttons": buttons(holding.ON_NETWORKS, None, actor),
+        "buttons": buttons(ON_NETWORKS, None, actor),
     }
     return render(request, "contracts/networks.html", context)
 

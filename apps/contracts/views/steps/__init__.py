@@ -1,5 +1,5 @@
 """Each step, with its page and its API route."""
 
-from apps.contracts.views.steps import applying, holding
+from apps.contracts.views.steps import applying, holding, networks
 
-ALL = (*applying.ALL, *holding.ALL)
+ALL = (*applying.ALL, *holding.ALL, *networks.ALL)

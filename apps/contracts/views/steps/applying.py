@@ -1,6 +1,5 @@
 """The steps from an application to an active perimeter."""
 
-from functools import partial
 from typing import Any
 
 from django.forms import Form
@@ -8,35 +7,21 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from apps.contracts.models import OPEN, Annex, Contract, Letter, Network, Perimeter, State
-from apps.contracts.services import agreements, annexes, contracts, guarantees
-from apps.contracts.services.agreements import COORDINATOR
+from apps.contracts.models import OPEN, Annex, Contract, Letter, Network, Perimeter, State, Wording
+from apps.contracts.rules.wording import NAMES
+from apps.contracts.services import agreements, annexes, contracts, documents, guarantees
 from apps.contracts.services.cover import Assessor
-from apps.contracts.views import finders, forms, serializers
+from apps.contracts.views import forms, serializers
+from apps.contracts.views.steps.subjects import decision, step
 from apps.core.models import Actor
 from apps.core.rules import amounts
 from apps.core.views.steps import Step
 from apps.eic.models import Request
 from apps.eic.views.forms import ReasonForm
 
-_SUBJECTS: dict[str, tuple[str, Any, Any]] = {
-    "contract": ("contracts", finders.contract, serializers.BalanceContractSerializer),
-    "annex": ("contracts/annexes", finders.annex, serializers.AnnexSerializer),
-    "letter": ("contracts/letters", finders.letter, serializers.LetterSerializer),
-}
-
-
-def _step(subject: str, verb: str, *states: str, **options: Any) -> Step:
-    path, find, answer = _SUBJECTS[subject]
-    defaults = {"answer": answer, "offered": lambda found: found.state in states}
-    return Step(name=f"{subject}-{verb}", route=f"{path}/<int:pk>/{verb}/", find=find, **defaults | options)
-
-
-_decision = partial(_step, roles=(COORDINATOR,))
-
 
 def _sign(subject: str) -> Step:
-    return _step(
+    return step(
         *(subject, "sign", State.OFFERED),
         title=_("Return the signed copy"),
         lead=_("The day on which it comes back decides when a perimeter can start."),
@@ -48,7 +33,7 @@ def _sign(subject: str) -> Step:
 
 def _ways_out(subject: str) -> tuple[Step, ...]:
     return (
-        _decision(
+        decision(
             *(subject, "send-back", State.SIGNED),
             title=_("Send the copy back"),
             lead=_("The party returns a new copy, whose day then counts."),
@@ -56,14 +41,14 @@ def _ways_out(subject: str) -> tuple[Step, ...]:
             form=ReasonForm,
             do=agreements.send_back,
         ),
-        _decision(
+        decision(
             *(subject, "reject", *OPEN),
             title=_("Reject the request"),
             done=_("The request is rejected."),
             form=ReasonForm,
             do=agreements.reject,
         ),
-        _step(
+        step(
             *(subject, "withdraw", *OPEN),
             title=_("Withdraw the request"),
             done=_("The request is withdrawn."),
@@ -98,6 +83,11 @@ def _prepare_letter(form: Form, subject: Annex | Perimeter, actor: Actor) -> Non
     cover = annexes.cover(subject, today) if isinstance(subject, Annex) else Assessor(today).cover(subject)
     if cents := cover.lessened.letter_cents if cover.lessened else cover.required_cents:
         form.initial["amount_eur"] = amounts.eur(cents)
+
+
+def _prepare_wording(form: Form, wording: Wording, actor: Actor) -> None:
+    form.initial["text"] = wording.text
+    form.fields["text"].help_text = " ".join(f"${name}" for name in NAMES[wording.kind])
 
 
 LETTER: dict[str, Any] = {
@@ -135,7 +125,7 @@ REQUEST_ANNEX = Step(
     template="contracts/annex_request.html",
 )
 ON_A_CONTRACT = (
-    _decision(
+    decision(
         *("contract", "offer", State.REQUESTED),
         title=_("Offer the contract"),
         lead=_(
@@ -147,7 +137,7 @@ ON_A_CONTRACT = (
         do=contracts.offer,
     ),
     _sign("contract"),
-    _decision(
+    decision(
         *("contract", "conclude", State.SIGNED),
         title=_("Conclude the contract"),
         lead=_("You accept the copy as duly signed. The party then appears in the public list."),
@@ -157,7 +147,7 @@ ON_A_CONTRACT = (
     *_ways_out("contract"),
 )
 ON_AN_ANNEX = (
-    _decision(
+    decision(
         *("annex", "offer", State.REQUESTED),
         title=_("Offer the annex"),
         lead=_("Check first that the code is the party's own."),
@@ -165,25 +155,25 @@ ON_AN_ANNEX = (
         do=annexes.offer,
     ),
     _sign("annex"),
-    _decision(
+    decision(
         *("annex", "activate", State.SIGNED),
         title=_("Activate the perimeter"),
         lead=_("You accept the annex as duly signed, which fixes the perimeter's start."),
         done=_("The perimeter is activated."),
         do=annexes.activate,
     ),
-    _step("annex", "letter", State.OFFERED, State.SIGNED, **LETTER),
+    step("annex", "letter", State.OFFERED, State.SIGNED, **LETTER),
     *_ways_out("annex"),
 )
 ON_A_LETTER = (
-    _decision(
+    decision(
         *("letter", "accept", Letter.State.SUBMITTED),
         title=_("Accept the letter"),
         lead=_("You hold the original, and it says what the party has stated."),
         done=_("The letter is accepted."),
         do=guarantees.accept,
     ),
-    _decision(
+    decision(
         *("letter", "reject", Letter.State.SUBMITTED),
         title=_("Reject the letter"),
         done=_("The letter is rejected."),
@@ -191,4 +181,15 @@ ON_A_LETTER = (
         do=guarantees.reject,
     ),
 )
-ALL = (REQUEST_CONTRACT, REQUEST_ANNEX, *ON_A_CONTRACT, *ON_AN_ANNEX, *ON_A_LETTER)
+REWORD = decision(
+    *("wording", "edit"),
+    title=_("Change the wording"),
+    lead=_(
+        "The first line is the title, and # starts a heading. The portal fills in the names below the text."
+    ),
+    done=_("The wording is changed. Offers already made keep theirs."),
+    form=forms.WordingForm,
+    prepare=_prepare_wording,
+    do=documents.reword,
+)
+ALL = (REQUEST_CONTRACT, REQUEST_ANNEX, *ON_A_CONTRACT, *ON_AN_ANNEX, *ON_A_LETTER, REWORD)
