@@ -8,7 +8,9 @@ from apps.core.templatetags import portal
 from apps.core.views import navigation
 from apps.core.views.steps import routes
 
-navigation.add_entry(44, "Contracts", "contracts-start", Role.POWER_COORDINATOR, Role.POWER_BRP, *OPERATORS)
+navigation.add_entry(
+    44, "Contracts", "contracts-start", Role.POWER_COORDINATOR, Role.POWER_BRP, *OPERATORS, also=("/eic/",)
+)
 portal.tones(
     success=["concluded", "accepted", "confirmed", "passed"],
     info=["requested", "offered", "signed", "submitted", "forwarded"],

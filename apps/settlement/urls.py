@@ -6,8 +6,8 @@ from apps.core.views.steps import routes
 from apps.settlement import api
 from apps.settlement.views import lists, pages, steps
 
-navigation.add_entry(32, "Settlement", "power-months", *pages.MONTH_ROLES)
-navigation.add_entry(33, "Invoices", "invoices", Role.POWER_BRP)
+navigation.add_entry(32, "Settlement", "power-months", *pages.MONTH_ROLES, also=("/invoices/",))
+navigation.add_entry(33, "Invoices", "invoices", Role.POWER_BRP, also=("/settlement/",))
 
 LISTS = (
     ("invoices/", lists.Invoices, "invoices", "Invoice"),

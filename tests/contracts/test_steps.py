@@ -56,3 +56,11 @@ def test_a_page_keeps_a_refused_step_and_leads_on_from_a_good_one(office, client
     assert f'value="{BETA}" selected' in refused.text
     page = client.post("/contracts/points/attach/", typed | {"start": DAY}, follow=True)
     assert [row.perimeter for row in page.context["table"].data] == [ALPHA, BETA]
+
+
+def test_the_lists_of_codes_stand_in_the_contracts_section(office, client_for, make_party):
+    page = client_for("ALPHA").get("/eic/codes/")
+    assert [each["label"] for each in page.context["menu"] if each["current"]] == ["Contracts"]
+    assert 'aria-current="page" href="/eic/codes/"' in page.text
+    make_party("GAS", "gas_supplier")
+    assert "/contracts/guarantees/" not in client_for("GAS").get("/eic/codes/").text

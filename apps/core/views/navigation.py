@@ -22,14 +22,15 @@ class Entry:
     label: str
     route: str
     roles: tuple[str, ...] = ()
+    also: tuple[str, ...] = ()  # how the paths start of its pages that are not below its own
 
 
 _menu: list[Entry] = []
 _panels: list[tuple[int, Panel]] = []
 
 
-def add_entry(position: int, label: str, route: str, *roles: str) -> None:
-    _menu.append(Entry(position, label, route, roles))
+def add_entry(position: int, label: str, route: str, *roles: str, also: tuple[str, ...] = ()) -> None:
+    _menu.append(Entry(position, label, route, roles, also))
 
 
 def add_panel(position: int, panel: Panel) -> None:
@@ -45,13 +46,15 @@ def context(request: HttpRequest) -> dict[str, Any]:
     if not hasattr(request, "user") or not request.user.is_authenticated:
         return {"is_demo": settings.DEMO}
     actor = actor_of(request)
-    links = [(e.label, reverse(e.route)) for e in sorted(_menu) if not e.roles or actor.has_role(*e.roles)]
-    current = max((url for _, url in links if request.path.startswith(url)), key=len, default=None)
+    links = [(e, reverse(e.route)) for e in sorted(_menu) if not e.roles or actor.has_role(*e.roles)]
+    above = [url for _, url in links if request.path.startswith(url)]
+    current = max(above or [url for e, url in links if request.path.startswith(e.also)], key=len, default="")
     return {
         "is_demo": settings.DEMO,
         "actor": actor,
         # Counted only by a page that shows the menu, and only as far as it shows.
         "unread_notices": cache(lambda: Notice.objects.unread_by(actor).order_by()[:100].count()),
         "memberships": memberships_of(request),
-        "menu": [{"label": label, "url": url, "current": url == current} for label, url in links],
+        "menu": [{"label": e.label, "url": url, "current": url == current} for e, url in links],
+        "is_in_menu": bool(current),
     }
