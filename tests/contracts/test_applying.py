@@ -223,8 +223,9 @@ def test_an_offer_follows_the_wording_of_its_day_and_keeps_text_as_text(office):
     second = contracts.offer(apply(language="fr"), by=office, at=AT)
     assert "Contrat d’équilibre" in text_of(first.offer) and "<b>A & $vat</b>" in text_of(first.offer)
     assert "Pacte Avec Newcomer S.A., 5 $" in text_of(second.offer)
-    annex = text_of(offered_annex().offer)
-    assert all(fact in annex for fact in (NEW, "13500.00 EUR", "2026-03-13", "2026-05-01"))
+    annex = text_of(offered_annex(annual_wh=20_000_500_000).offer)
+    for fact in (NEW, "20000,5 MWh", "13 500,34 EUR", "le 13 mars 2026", "le 1er mai 2026"):
+        assert fact in annex
 
 
 def test_a_refusal_stands_at_its_field_and_keeps_what_was_typed(office, client):

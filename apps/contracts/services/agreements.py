@@ -109,9 +109,8 @@ def make_offer(agreement: Contract | Annex, at: datetime, **more: object) -> Non
         "start": start_of(agreement, today),
         "deadline": signing_deadline(agreement, today),
     }
-    content = documents.render(
-        kind, contract.language, values | days | {"licence": agreement.licence or "–"} | more
-    )
+    values |= {name: language.say(calendar.day_name(day), contract.language) for name, day in days.items()}
+    content = documents.render(kind, contract.language, values | {"licence": agreement.licence or "–"} | more)
     agreement.offer = documents.keep(contract.party_id, f"{_stem(agreement)}.pdf", content, at)
     agreement.state = State.OFFERED
     agreement.save()

@@ -1,10 +1,12 @@
 """From the request for a perimeter to its start (Balance Manual 6.3.6 to 6.3.10)."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 from django.utils import translation
+from django.utils.formats import localize
 
 from apps.contracts import parameters
 from apps.contracts.models import LIVE, OPEN, Annex, Contract, Guarantee, Letter, Perimeter, State
@@ -21,6 +23,7 @@ from apps.core.rules.errors import PortalError, Unfit
 from apps.core.rules.words import quoted
 from apps.core.services import facts
 from apps.core.services.parameters import Parameter, Parameters
+from apps.core.templatetags import portal
 from apps.eic.rules import codes
 from apps.eic.services import directory
 
@@ -169,24 +172,19 @@ def offer(annex: Annex, *, by: Actor, at: datetime) -> Annex:
         raise PortalError("The contract is offered before its annex (Balance Manual 6.3.9).")
     _check(annex, at)
     today = day_of(at)
-    required = amounts.eur(cover(annex, today).required_cents)
+    required = cover(annex, today).required_cents
     with translation.override(annex.contract.language):
-        kind = str(KINDS[annex.kind])
-    volume = amounts.trimmed(annex.annual_wh, 6)
-    agreements.make_offer(
-        annex,
-        at,
-        eic=annex.eic,
-        kind=kind,
-        network=annex.network or "–",
-        annual_mwh=volume,
-        guarantee_eur=required,
-    )
+        terms = {
+            "kind": str(KINDS[annex.kind]),
+            "annual_mwh": localize(Decimal(amounts.trimmed(annex.annual_wh, 6))),
+            "guarantee_eur": portal.eur(required),
+        }
+    agreements.make_offer(annex, at, eic=annex.eic, network=annex.network or "–", **terms)
     deadline, start = agreements.signing_deadline(annex, today), agreements.start_of(annex, today)
     body = (
         f"The annex for {annex} is ready to sign. A copy that is back by {deadline} allows a start on "
         f"{start}. "
-        f"The guarantee required is {required} EUR."
+        f"The guarantee required is {amounts.eur(required)} EUR."
     )
     return tell(annex, "Annex offered", body, by, at)
 
