@@ -53,14 +53,14 @@ def _at_gate(reporter: Reporter, number: int) -> None:
             reporter.confirmation(eic)
 
 
-def follow_change(book: Book, day: date, at: datetime) -> Reporter:
+def follow_change(book: Book, day: date, sender: str, at: datetime) -> Reporter:
     """After a schedule or a choice: reports mismatches, and brings up to date what the gates have sent."""
     passed = OpenDay.objects.get_or_create(day=day)[0].gates_passed
     reporter = Reporter(book.day(day), at)
     if at < reporter.gates.final and passed == ALL_GATES:
         # History that is loaded after the scheduler has closed its day: the gates pass again.
         OpenDay.objects.filter(day=day).update(gates_passed=(passed := 0))
-    for eic in [*(each.eic for each in reporter.day.perimeters), reporter.codes.neighbour]:
+    for eic in sorted({*reporter.day.partners(sender), reporter.codes.neighbour}):
         reporter.anomalies(eic, waiting=_OVERDUE[passed])
     if passed == ALL_GATES:
         _at_gate(reporter, ALL_GATES - 1)
@@ -131,4 +131,4 @@ def opt(eic: str, day: date, flow: str, side: str, *, by: Actor, at: datetime) -
     audit.record(
         "Chose a nomination", subject, by=by, at=at, reason=side, parties=[perimeter.party_id], staff=STAFF
     )
-    follow_change(book, day, at)
+    follow_change(book, day, eic, at)

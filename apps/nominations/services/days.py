@@ -11,7 +11,7 @@ from apps.contracts import parameters as register
 from apps.contracts.models import Perimeter
 from apps.contracts.rules.trades import FC_CONS, FC_PROD
 from apps.contracts.services.market import Market
-from apps.core.models import ParameterValue, Party, Role
+from apps.core.models import Party, Role
 from apps.core.rules import calendar, slots
 from apps.core.rules.amounts import Ints
 from apps.core.services.parameters import Parameters
@@ -58,16 +58,15 @@ class Book:
 
     def codes(self, day: date) -> Codes:
         """Before a code's first day, its first value serves: an old document still gets a named answer."""
-        found = []
-        for parameter in _CODES:
-            earliest = ParameterValue.objects.current().filter(name=parameter.name).order_by("valid_from")
-            found.append(
-                self.parameters.find(parameter, day) or earliest.values_list("value", flat=True).first() or ""
-            )
-        return Codes(*found)
+        find, changes = self.parameters.find, self.parameters.changes
+        return Codes(*(find(each, max(day, min(changes(each), default=day))) or "" for each in _CODES))
+
+    @cached_property
+    def _moved(self) -> dict[date, MovedGates]:
+        return {each.day: each for each in MovedGates.objects.at(self.revision)}
 
     def moved(self, day: date) -> MovedGates | None:
-        return MovedGates.objects.at(self.revision).filter(day=day).first()
+        return self._moved.get(day)
 
     def gates(self, day: date) -> gates.Gates:
         if moved := self.moved(day):
@@ -128,6 +127,11 @@ class Day:
 
     def matches_of(self, eic: str) -> list[Match]:
         return self._by_perimeter.get(eic, [])
+
+    def partners(self, sender: str) -> set[str]:
+        """Whose trades a sender's schedule bears on. A sender that is no perimeter is the neighbour."""
+        own = self.matches_of(sender) if sender in self.book.market.perimeters else self.across_the_border
+        return {sender, *(eic for each in own for eic in (each.trade.in_party, each.trade.out_party))}
 
     @property
     def across_the_border(self) -> list[Match]:

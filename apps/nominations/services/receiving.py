@@ -236,7 +236,7 @@ def _store(case: _Case, curves: list[Curve]) -> None:
 
 def _report(case: _Case) -> None:
     assert case.day is not None
-    sent = closing.follow_change(case.book, case.day, case.receipt.at).sent
+    sent = closing.follow_change(case.book, case.day, case.document.sender, case.receipt.at).sent
     if not case.receipt.is_staff:  # nobody needs an email about history
         notices.notify(
             {each.party_id for each in sent if each.kind == Report.Kind.ANOMALY},
