@@ -41,7 +41,7 @@ NETWORKS = kinds.register(
             Column("operator", fields.PARTY_ID, stored="operator_id", refers=references.party(*OPERATORS)),
             Column(
                 "upstream",
-                NETWORK_ID,
+                fields.Text(40),
                 "The network that feeds it; empty for the transmission network.",
                 may_be_empty=True,
                 default="",

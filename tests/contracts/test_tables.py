@@ -139,3 +139,14 @@ def test_a_correction_keeps_the_optional_values_that_it_does_not_give(office, lo
     assert "TOWN,GRID,GRID,1" in exported("power_networks")
     assert "FR,67500,2025-03-03,,0" in exported("power_guarantees")
     assert "2024-02-01,,2.5" in exported("power_perimeters")
+
+
+def test_na_is_an_empty_cell_unless_a_network_has_that_id(office, load):
+    load("power_networks.csv", "id,operator,upstream\nGRID,GRID,NULL\nNA,TOWN,GRID\nNB,TOWN,na")
+    load(
+        "power_perimeters.csv",
+        f"{PERIMETERS}{NEW},TOWN,losses,NA,2024-01-01,NA,NA\n{BETA},BETA,supplier,N/A,2024-01-01,,",
+    )
+    market = Market()
+    assert [market.networks[code].upstream for code in ("GRID", "NB")] == ["", "NA"]
+    assert [market.perimeters[eic].network for eic in (NEW, BETA)] == ["NA", ""]

@@ -24,7 +24,7 @@ from apps.core.rules import amounts, calendar
 from apps.core.rules.errors import Forbidden, Unfit
 from apps.core.rules.words import listed, quoted
 from apps.core.services import bulk, facts
-from apps.exchange.rules.tables import Reference
+from apps.exchange.rules.tables import NOTHING, Reference
 from apps.exchange.services import tables
 from apps.exchange.services.kinds import Receipt
 
@@ -87,7 +87,9 @@ def _overlaps(rows: pd.DataFrame, owner: str) -> pd.DataFrame:
 
 def store_networks(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     stored = {code: each.upstream for code, each in Market().networks.items()}
-    spelling = {code.upper(): code for code in [*rows["code"], *stored]}
+    spelling = {word.upper(): "" for word in NOTHING} | {
+        code.upper(): code for code in [*rows["code"], *stored]
+    }
     rows = rows.assign(
         **{
             name: rows[name].map(lambda code: spelling.get(code.upper(), code))

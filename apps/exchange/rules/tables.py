@@ -19,7 +19,7 @@ from apps.exchange.rules.text import simplified
 
 BATCH_ROWS = 20_000
 _NEVER = re.compile(r"9999-?12-?31|(31[./-]12|12/31)[./-]9999")
-_NOTHING = {"null", "n/a", "#n/a", "na", "nan", "none", "-", "\\n"}
+NOTHING = {"null", "n/a", "#n/a", "na", "nan", "none", "-", "\\n"}
 
 
 @dataclass(frozen=True)
@@ -179,10 +179,14 @@ def _styles(
 
 
 def _means_nothing(column: Column, text: str) -> bool:
-    """Other systems write an open end as the last day of the year 9999."""
+    """Other systems write an open end as the last day of the year 9999. NA may be something's id."""
     if isinstance(column.field, fields.Day) and _NEVER.match(text):
         return True
-    return not isinstance(column.field, fields.Text) and text.lower() in _NOTHING
+    if isinstance(column.field, fields.Text) or text.lower() not in NOTHING:
+        return False
+    return not (
+        column.refers and isinstance(column.field, fields.Code) and column.refers.find([text]).get(text)
+    )
 
 
 def _parse(column: Column, texts: list[str], style: Style) -> tuple[pa.Array, dict[int, str]]:
