@@ -165,7 +165,12 @@ def test_a_table_corrects_the_only_curve_of_a_point_that_is_not_attached(power, 
     assert [row.split(",")[2] for row in exported("power_meter_values").splitlines()[1:]] == ["2", "1.5"]
 
 
-def test_a_border_line_may_have_a_name_with_spaces_and_accents(power, load, exported):
+def test_a_border_line_may_have_a_name_with_spaces_and_accents(power, load, refused, exported):
     load("power_border_lines.csv", "line,length_lu_km,length_de_km\nFlébour – Bauler 2,10,30")
     load("power_border.csv", "line,start,lu_kw,de_kw\nFLÉBOUR – BAULER 2,2025-12-01T00:00+01:00,1,2")
     assert exported("power_border").splitlines()[1].startswith("Flébour – Bauler 2,2025-12-01T00:00")
+    respelled = "fle\N{COMBINING ACUTE ACCENT}bour – Bauler\N{NO-BREAK SPACE}2"
+    load("power_border_lines.csv", f"line,length_lu_km,length_de_km\n{respelled},11,30")
+    assert exported("power_border_lines").splitlines()[1:] == ["Flébour – Bauler 2,11,30,,"]
+    (twice,) = refused("power_border_lines.csv", "line,length_lu_km,length_de_km\nA,1,1\na,2,2")
+    assert (twice.line, twice.field) == (3, "line")

@@ -23,13 +23,9 @@ KW = fields.Number(3, -(10**8), 10**8, "kW")
 VALUE = fields.Number(3, -(10**8), 10**8)
 KM = fields.Number(6, 0, 10**4, "km")
 LINE = fields.Text(40)
+KNOWN_LINE = Reference(receiving.known_lines, "a line in power_border_lines")
 METERING = Column("metering", fields.Choice(tuple(Attachment.Metering.values)))
 DIRECTION = Column("direction", fields.Choice(tuple(Attachment.Direction.values)))
-
-
-def _lines(given: list[str]) -> dict[str, str]:
-    known = {code.upper(): code for code in BorderLine.objects.current().values_list("code", flat=True)}
-    return {each: known[each.upper()] for each in given if each.upper() in known}
 
 
 def _border_rows(actor: Actor) -> pd.DataFrame:
@@ -99,7 +95,7 @@ BORDER = kinds.register(
         staff=STAFF,
         position=52,
         columns=(
-            Column("line", LINE, stored="code", refers=Reference(_lines, "a line in power_border_lines")),
+            Column("line", LINE, stored="code", refers=KNOWN_LINE),
             START,
             Column("lu_kw", KW, stored="lu"),
             Column("de_kw", KW, stored="de"),

@@ -1,6 +1,7 @@
 """Takes measurements from those who may send them."""
 
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
@@ -88,8 +89,24 @@ def prices(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
     return monthly.store(Price, rows, (), receipt.revision, describe)
 
 
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def known_lines(names: Iterable[str]) -> dict[str, str]:
+    """The stored name of each, whatever its letter case, its spaces and the way its accents are encoded."""
+    stored = {_folded(code): code for code in BorderLine.objects.current().values_list("code", flat=True)}
+    return {name: stored[_folded(name)] for name in names if _folded(name) in stored}
+
+
 def border_lines(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
-    findings = receipt.findings
+    findings, known = receipt.findings, known_lines(rows["code"])
+    rows = rows.assign(code=rows["code"].map(lambda name: known.get(name) or " ".join(name.split())))
+    findings.add_rows(
+        rows[rows["code"].map(_folded).duplicated()],
+        "line",
+        lambda row: "An earlier line has this id, in another letter case.",
+    )
     findings.add_rows(
         rows[rows["length_lu"] + rows["length_de"] == 0],
         "length_de_km",
@@ -103,6 +120,7 @@ def border_lines(rows: pd.DataFrame, receipt: Receipt) -> facts.Counts:
         "line",
         lambda row: "This is a spreadsheet's row of totals, not a line. Delete it.",
     )
+    findings.check()
     return tables.merge(BorderLine, rows, ["code"], receipt)
 
 
