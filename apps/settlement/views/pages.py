@@ -18,7 +18,7 @@ from apps.core.views import downloads
 from apps.core.views import steps as core_steps
 from apps.core.views.middleware import actor_of
 from apps.exchange.models import Message
-from apps.exchange.services import archive
+from apps.exchange.services import archive, kinds
 from apps.runs.models import Flag, Run
 from apps.settlement.models import Account, Balance, Invoice, Standing
 from apps.settlement.rules import balances, prices, series
@@ -69,7 +69,10 @@ def _files(actor: Actor, revisions: Iterable[int], day: date | None = None) -> l
     if day:
         files = files.exclude(id__in=files.filter(kind="ess").exclude(period=day))
     visible = set(files.visible_to(actor).values_list("id", flat=True))
-    return [{"file": each, "is_visible": each.id in visible} for each in files]
+    return [
+        {"file": each, "title": kinds.named(each.kind).title, "is_visible": each.id in visible}
+        for each in files
+    ]
 
 
 def balance(request: HttpRequest, pk: int) -> HttpResponse:
