@@ -10,11 +10,12 @@ from apps.contracts import jobs, parameters
 from apps.contracts.models import OPEN, Annex, Contract, Letter, Perimeter, Restriction, State
 from apps.contracts.rules import guarantees, ledger
 from apps.contracts.services import agreements, annexes
-from apps.contracts.services.agreements import COORDINATOR, day_of
+from apps.contracts.services.agreements import COORDINATOR
 from apps.contracts.services.cover import Assessor, Cover
 from apps.contracts.services.standing import Standing
 from apps.core.models import Actor, Role
 from apps.core.rules import calendar
+from apps.core.rules.quarters import day_of
 from apps.core.services import agenda
 from apps.core.services.agenda import Todo
 from apps.runs.models import Run

@@ -17,6 +17,7 @@ from apps.contracts.services import agreements, annexes, contracts, cover
 from apps.contracts.services.market import Market
 from apps.contracts.views import dashboard, finders, forms, lists, pages, serializers
 from apps.core import api
+from apps.core.rules.quarters import day_of
 from apps.core.services import limits
 from apps.core.views import guards, steps
 
@@ -117,7 +118,7 @@ class Networks(APIView):
     def get(self, request: Request) -> Response:
         """Today's tree of networks, and the allowed trades."""
         finders.require_market(api.actor(request))
-        market, today = Market(), agreements.day_of(timezone.now())
+        market, today = Market(), day_of(timezone.now())
         found = {"networks": market.tree(today), "trades": sorted(market.matrix(today))}
         return Response(serializers.StructureSerializer(found).data)
 

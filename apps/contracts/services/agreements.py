@@ -14,6 +14,7 @@ from apps.contracts.services import documents
 from apps.core.models import Actor, Level, Role
 from apps.core.rules import calendar
 from apps.core.rules.errors import Forbidden, PortalError
+from apps.core.rules.quarters import day_of
 from apps.core.services import facts, language, mail
 from apps.core.services.parameters import Parameters
 from apps.eic.services import telling
@@ -29,10 +30,6 @@ _OUT_OF_ORDER: dict[str, str] = {
     State.CONCLUDED: "It is concluded already (Balance Manual 6.2.6).",
 }
 _CLOSED = "It is closed. Going on takes a new request (Balance Manual 6.3.3, 6.3.7)."
-
-
-def day_of(at: datetime) -> date:
-    return calendar.local(at).date()
 
 
 def timetable(day: date) -> applications.Timetable:

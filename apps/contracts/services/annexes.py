@@ -14,12 +14,13 @@ from apps.contracts.models.register import KINDS
 from apps.contracts.rules import guarantees, trades
 from apps.contracts.rules.perimeters import Kind, overlap
 from apps.contracts.services import agreements, contracts
-from apps.contracts.services.agreements import COORDINATOR, day_of, expect, tell
+from apps.contracts.services.agreements import COORDINATOR, expect, tell
 from apps.contracts.services.cover import Assessor, Cover
 from apps.contracts.services.market import Market
 from apps.core.models import Actor, Level, ParameterValue, Party
 from apps.core.rules import amounts, calendar
 from apps.core.rules.errors import PortalError, Unfit
+from apps.core.rules.quarters import day_of
 from apps.core.rules.words import quoted
 from apps.core.services import facts
 from apps.core.services.parameters import Parameter, Parameters

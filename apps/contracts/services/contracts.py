@@ -13,10 +13,11 @@ from django.utils.crypto import constant_time_compare
 from apps.contracts import parameters
 from apps.contracts.models import LIVE, OPERATORS, Contract, Perimeter, State
 from apps.contracts.services import agreements
-from apps.contracts.services.agreements import COORDINATOR, day_of, expect, tell
+from apps.contracts.services.agreements import COORDINATOR, expect, tell
 from apps.core.models import Actor, Level, Party, Role, User
 from apps.core.rules import calendar
 from apps.core.rules.errors import Forbidden, PortalError, Unfit
+from apps.core.rules.quarters import day_of
 from apps.core.rules.words import quoted
 from apps.core.services import audit, facts, parties
 from apps.core.services.parameters import Parameters

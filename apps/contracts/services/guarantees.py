@@ -8,11 +8,11 @@ from apps.contracts import parameters
 from apps.contracts.models import Annex, Call, Guarantee, Letter, Perimeter, State
 from apps.contracts.rules import guarantees, ledger
 from apps.contracts.services import agreements, annexes, documents, ledgers, settled
-from apps.contracts.services.agreements import day_of
 from apps.contracts.services.cover import Assessor
 from apps.core.models import Actor, Level, Revision, Role
 from apps.core.rules import amounts, calendar
 from apps.core.rules.errors import PortalError, Unfit
+from apps.core.rules.quarters import day_of
 from apps.core.services import facts
 from apps.core.services.parameters import Parameters
 from apps.eic.services import telling

@@ -9,11 +9,12 @@ from django.urls import reverse
 
 from apps.contracts.models import OPEN, Annex, Attachment, Designation, Perimeter, Restriction, State
 from apps.contracts.services import agreements, contracts, points
-from apps.contracts.services.agreements import COORDINATOR, day_of
+from apps.contracts.services.agreements import COORDINATOR
 from apps.contracts.services.market import Market
 from apps.core.models import Actor, Level, Party, Revision, Role
 from apps.core.rules import amounts
 from apps.core.rules.errors import PortalError, Unfit
+from apps.core.rules.quarters import day_of
 from apps.core.services import facts, notices
 from apps.eic.services import telling
 

@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from apps.contracts.models import Guarantee, Perimeter
 from apps.contracts.rules.guarantees import State
 from apps.contracts.services import cover
-from apps.contracts.services.agreements import day_of
 from apps.contracts.views.lists import SectionList, party_filter
 from apps.core.models import Actor
+from apps.core.rules.quarters import day_of
 from apps.core.templatetags import portal
 from apps.core.views.twins import ScaledColumn
 from apps.eic.views.pages import CODE_CELL

@@ -14,13 +14,14 @@ from apps.contracts import publications
 from apps.contracts.models import Annex, Attachment, Contract, Letter, Wording
 from apps.contracts.rules.ledger import Movement
 from apps.contracts.services import agreements, annexes, contracts, cover
-from apps.contracts.services.agreements import COORDINATOR, day_of
+from apps.contracts.services.agreements import COORDINATOR
 from apps.contracts.services.market import Market
 from apps.contracts.views import finders, forms
 from apps.contracts.views.steps import applying, holding
 from apps.contracts.views.steps.networks import ON_NETWORKS
 from apps.core.models import Actor, Level
 from apps.core.rules import amounts
+from apps.core.rules.quarters import day_of
 from apps.core.views import downloads
 from apps.core.views.middleware import actor_of
 from apps.core.views.steps import buttons

@@ -13,6 +13,7 @@ from apps.contracts import parameters
 from apps.contracts.services import agreements, annexes, contracts, documents
 from apps.contracts.views import finders, forms
 from apps.core.models import Actor
+from apps.core.rules.quarters import day_of
 from apps.core.services import limits
 from apps.core.services.parameters import Parameters
 from apps.core.views import downloads, guards
@@ -28,7 +29,7 @@ def apply(request: HttpRequest) -> HttpResponse:
     )
     if contract := attempt(form, annexes.apply_with_contract, at=now):
         return redirect(agreements.private_link(contract))
-    values, today = Parameters(), agreements.day_of(now)
+    values, today = Parameters(), day_of(now)
     context = {
         "form": form,
         "least_mwh": values.get(parameters.LEAST_MWH, today),

@@ -23,11 +23,3 @@ def standard(day: date, clocks: tuple[time, time, time]) -> Gates:
     """A gate that is set later than the next one takes that one along."""
     eve = working_day_before(day)
     return Gates(*(calendar.instant(eve, max(clocks[: place + 1])) for place in range(3)))
-
-
-def after_working_days(day: date, number: int) -> date:
-    for _ in range(number):
-        day += calendar.DAY
-        while not calendar.is_working_day(day):
-            day += calendar.DAY
-    return day

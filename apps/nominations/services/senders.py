@@ -5,13 +5,12 @@ from datetime import date, datetime
 from django.db import transaction
 
 from apps.core.models import Actor, Level, Role, Token
-from apps.core.rules import quarters
+from apps.core.rules import calendar, quarters
 from apps.core.rules.errors import PortalError
 from apps.core.services import audit, notices
 from apps.core.services.parameters import Parameters
 from apps.nominations.models import Sender
 from apps.nominations.parameters import REGISTERED_ONLY, SENDER_NOTICE
-from apps.nominations.rules import gates
 
 STAFF = (Role.POWER_COORDINATOR,)
 
@@ -37,7 +36,7 @@ def register(prefix: str, *, by: Actor, at: datetime) -> Sender:
     if token is None:
         raise PortalError(f"{by} has no such token in use.")
     today = quarters.day_of(at)
-    valid_from = gates.after_working_days(today, Parameters().get(SENDER_NOTICE, today))
+    valid_from = calendar.add_working_days(today, Parameters().get(SENDER_NOTICE, today))
     sender, is_new = Sender.objects.get_or_create(
         token=token, defaults={"party": token.party, "registered_at": at, "valid_from": valid_from}
     )

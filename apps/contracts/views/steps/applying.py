@@ -15,6 +15,7 @@ from apps.contracts.views import forms, serializers
 from apps.contracts.views.steps.subjects import decision, step
 from apps.core.models import Actor
 from apps.core.rules import amounts
+from apps.core.rules.quarters import day_of
 from apps.core.views.steps import Step
 from apps.eic.models import Request
 from apps.eic.views.forms import ReasonForm
@@ -79,7 +80,7 @@ def _prepare_annex(form: Form, subject: None, actor: Actor) -> None:
 
 
 def _prepare_letter(form: Form, subject: Annex | Perimeter, actor: Actor) -> None:
-    today = agreements.day_of(timezone.now())
+    today = day_of(timezone.now())
     cover = annexes.cover(subject, today) if isinstance(subject, Annex) else Assessor(today).cover(subject)
     if cents := cover.lessened.letter_cents if cover.lessened else cover.required_cents:
         form.initial["amount_eur"] = amounts.eur(cents)

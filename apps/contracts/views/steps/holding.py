@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import Guarantee, Perimeter, Restriction
 from apps.contracts.services import contracts, guarantees, standing
-from apps.contracts.services.agreements import day_of
 from apps.contracts.services.standing import Standing
 from apps.contracts.views import forms, serializers
 from apps.contracts.views.steps.applying import LETTER
 from apps.contracts.views.steps.subjects import decision, step
+from apps.core.rules.quarters import day_of
 
 Kind = Restriction.Kind
 _on_perimeter, _on_party = partial(decision, "perimeter"), partial(decision, "brp")

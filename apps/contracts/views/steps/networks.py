@@ -8,10 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.contracts.models import OPERATORS
 from apps.contracts.services import points
-from apps.contracts.services.agreements import COORDINATOR, day_of
+from apps.contracts.services.agreements import COORDINATOR
 from apps.contracts.services.market import Market
 from apps.contracts.views import forms, serializers
 from apps.core.models import Actor, Level
+from apps.core.rules.quarters import day_of
 from apps.core.views.steps import Step
 
 _by_the_coordinator = partial(Step, roles=(COORDINATOR,))
