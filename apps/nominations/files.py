@@ -17,7 +17,7 @@ from apps.exchange.services import kinds
 from apps.exchange.services.kinds import Kind, Receipt
 from apps.nominations.rules import checks, reading, writing
 from apps.nominations.rules.documents import Codes, Curve, Dialect, Flow, Trade
-from apps.nominations.services import receiving
+from apps.nominations.services import acknowledging, receiving
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class SchedulingKind(Kind):
 
     def answer_refusal(self, message: Message, data: bytes) -> None:
         is_cim = markup.root_name(data[:8192]).endswith("_MarketDocument")
-        receiving.acknowledge_unreadable(message, Dialect.CIM if is_cim else Dialect.ESS)
+        acknowledging.send_for_unreadable(message, Dialect.CIM if is_cim else Dialect.ESS)
 
     def blank(self) -> bytes:
         day, codes = date(2030, 1, 2), Codes("COORDINATOR-EIC", "AREA-EIC", "", "")

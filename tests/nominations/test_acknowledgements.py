@@ -13,7 +13,7 @@ from apps.nominations.models import Answer, Schedule
 from apps.nominations.rules import checks, reading
 from apps.nominations.rules.documents import Codes
 from apps.nominations.rules.gates import Gates
-from apps.nominations.services import closing, receiving, senders
+from apps.nominations.services import acknowledging, closing, senders
 from apps.nominations.services.days import Book
 from tests.nominations.market import (
     ABROAD,
@@ -184,8 +184,8 @@ def test_an_unreadable_file_is_refused_and_still_acknowledged(refused):
 
 
 def test_every_code_survives_a_flood_of_faults():
-    text = ess(ALPHA, *[(ALPHA, STRANGER, 1)] * (receiving.MOST_REASONS + 5), (None, ALPHA, -1))
-    assert answer(text) == ["A02", *["A22"] * receiving.MOST_REASONS, "A46"]
+    text = ess(ALPHA, *[(ALPHA, STRANGER, 1)] * (acknowledging.MOST_REASONS + 5), (None, ALPHA, -1))
+    assert answer(text) == ["A02", *["A22"] * acknowledging.MOST_REASONS, "A46"]
 
 
 def test_cim_is_answered_in_cim_and_may_leave_out_repeated_points():

@@ -11,19 +11,14 @@ from apps.core.rules.words import listed, quoted
 from apps.core.services import facts, notices
 from apps.exchange.models import Message
 from apps.exchange.rules.problems import Refused, refusal
-from apps.exchange.services import outbox
 from apps.exchange.services.kinds import Receipt
 from apps.nominations.models import Answer, Report, Schedule, Series
 from apps.nominations.rules import checks, reading, writing
-from apps.nominations.rules.documents import Code, Codes, Curve, Dialect, Document, Flow, Reason, Sort
-from apps.nominations.services import closing, reports, senders
+from apps.nominations.rules.documents import Code, Codes, Curve, Document, Flow, Reason, Sort
+from apps.nominations.services import acknowledging, closing, reports, senders
 from apps.nominations.services.days import Book
 
 DAY_AHEAD, INTRADAY = ("A01", "A17"), ("A02", "A18", "A19")
-MOST_REASONS = 50
-UNNAMED = "UNKNOWN"
-_ACCEPTED = Reason(Code.ACCEPTED, "The message is accepted.")
-_REJECTED = Reason(Code.REJECTED, "The message is rejected.")
 
 
 @dataclass
@@ -66,10 +61,10 @@ def receive(data: bytes, receipt: Receipt) -> str:
         reply = _status(case)
     elif document.sort != Sort.STATUS_REQUEST and not case.faults:
         _tell_coordinator(case)
-    reasons = [_REJECTED, *_briefly(case.faults)] if case.faults else [_ACCEPTED, *case.warnings]
+    reasons = acknowledging.verdict(case.faults, case.warnings)
     # Acknowledging an acknowledgement would start two systems answering each other.
     if reply is None and (case.faults or document.sort != Sort.ACKNOWLEDGEMENT):
-        reply = _acknowledge(case, reasons)
+        reply = acknowledging.send(document, reasons, receipt, case.book, day=case.day, kind=case.kind)
     verdict = Answer.Verdict.REJECTED if case.faults else Answer.Verdict.ACCEPTED
     Answer.objects.create(
         revision=receipt.revision,
@@ -208,16 +203,6 @@ def _check_schedule(case: _Case) -> list[Curve]:
     return curves
 
 
-def _briefly(faults: list[Reason]) -> list[Reason]:
-    """Keeps the first reason of every code, however many others come before it."""
-    firsts = {each.code: each for each in reversed(faults)}
-    return [
-        each
-        for at, each in enumerate(dict.fromkeys(faults))
-        if at < MOST_REASONS or firsts[each.code] == each
-    ]
-
-
 def _store(case: _Case, curves: list[Curve]) -> None:
     document = case.document
     schedule = facts.replace(
@@ -271,48 +256,3 @@ def _tell_coordinator(case: _Case) -> None:
             url=reverse("nominations-answers"),
             at=case.receipt.at,
         )
-
-
-def _acknowledge(case: _Case, reasons: list[Reason]) -> Message:
-    document, at, codes = case.document, case.receipt.at, case.codes
-    sender = document.sender or UNNAMED
-    version = int(document.version) if writing.VERSION.fullmatch(document.version) else 0
-    writer = writing.Writer(
-        document.dialect, f"ACK-{case.receipt.revision.id}", codes.coordinator, sender, at, codes
-    )
-    return outbox.send(
-        reports.file_name(
-            case.day or quarters.day_of(at), case.kind, sender, codes.coordinator, version, "ACK", at
-        ),
-        writer.acknowledgement(document, reasons),
-        kind="ess_acknowledgement",
-        sender=case.book.coordinator,
-        # A stranger has no mailbox here, so its answer waits with the coordinator.
-        to=str(case.receipt.sender or case.book.coordinator),
-        at=at,
-        staff=reports.STAFF,
-        period=case.day,
-        summary=" ".join(dict.fromkeys(each.code for each in reasons)),
-    )
-
-
-def acknowledge_unreadable(message: Message, dialect: Dialect) -> None:
-    """A02 for a file that is no document (7.3.1.4). Only the party that brought it is known."""
-    book, today = Book(), quarters.day_of(message.at)
-    codes, party = book.codes(today), message.brought_by_id
-    own = [each.eic for each in book.market.perimeters.values() if each.party_id == party]
-    eic = codes.neighbour if party == book.neighbour else next(iter(own), "")
-    if not (party and eic and codes.coordinator):
-        return
-    writer = writing.Writer(dialect, f"ACK-F{message.id}", codes.coordinator, eic, message.at, codes)
-    reasons = [_REJECTED, *(Reason(Code.UNREADABLE, error) for error in message.errors)]
-    outbox.send(
-        reports.file_name(today, Schedule.Kind.PARTY, eic, codes.coordinator, 0, "ACK", message.at),
-        writer.acknowledgement(Document(dialect, Sort.SCHEDULE), reasons),
-        kind="ess_acknowledgement",
-        sender=book.coordinator,
-        to=party,
-        at=message.at,
-        staff=reports.STAFF,
-        summary=f"{Code.REJECTED} {Code.UNREADABLE}",
-    )
