@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 
 from apps.core.rules.words import listed
@@ -25,10 +26,15 @@ class Sheet:
     separator: str | None = None
     title: str = ""
 
+    @cached_property
+    def _titles(self) -> list[set[str]]:
+        """Every kind of table asks for its header in a file whose name says nothing."""
+        return [{text.simplified(cell) for cell in cells} for _, cells in self.top]
+
     def header(self, names: Sequence[str]) -> tuple[int, Row]:
         """The row among the first that has the most of those names, and how many it has."""
         wanted = {text.simplified(name) for name in names}
-        scored = [(len(wanted & {text.simplified(cell) for cell in row[1]}), row) for row in self.top]
+        scored = [(len(wanted & titles), row) for titles, row in zip(self._titles, self.top, strict=True)]
         return max(scored, key=lambda pair: pair[0], default=(0, (1, [])))
 
 
