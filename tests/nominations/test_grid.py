@@ -34,7 +34,7 @@ def test_from_two_mismatched_schedules_to_a_confirmation(page, live_server, powe
     page.goto(live_server.url + url(day, ALPHA))
     page.get_by_label("Trade").select_option("from:abroad")
     page.get_by_role("button", name="Add its column").click()
-    page.get_by_label("Import 00:00").wait_for()
+    page.get_by_role("button", name="Fill down").nth(1).wait_for()  # the script shows it, once it listens
     page.evaluate(PASTE, ['input[name="from:abroad"]', "3\t2\n" * (length + 1)])
     expect(page.get_by_role("alert")).to_contain_text("nothing was pasted")
     page.evaluate(
