@@ -36,6 +36,8 @@ _QUOTED = re.compile(r"'.*'|“.*”", re.DOTALL)
 _FIGURE = re.compile(r"[-+]?[0-9][0-9\s.,:%-]*( ?(EUR|[kMG]?Wh?|[kMG]i?B|EUR/MWh))?")
 _PLAIN_WORD = re.compile(r"[A-Z]?[a-z]+")
 _CONJUNCTION = re.compile(f"(.+) ({'|'.join(CONJUNCTIONS)}) (.+)")
+# Two codes, as `words.listed` joins them. Two plain words are taken for codes only as a choice.
+_CODES = re.compile(r"\S*[0-9_A-Z]{2}\S* and \S+|\S+ or \S+")
 # Ways in which code joins phrases that are entries of their own.
 _JOINTS = [("", "."), ("", ": ", ""), ("", " (", ")"), ("", "; ", ""), ("", " · ", ""), ("", ", ", "")]
 
@@ -81,7 +83,10 @@ class Catalogue:
             return "\n".join(
                 line if len(line) > LONGEST_TEXT else self.translate(line) for line in text.split("\n")
             )
-        return _Attempt(self).text(text, 0) or (text if _REFERENCES.fullmatch(text) else french.figures(text))
+        attempt = _Attempt(self)
+        if found := attempt.text(text, 0) or (_CODES.fullmatch(text) and attempt.listed(text, 0)):
+            return found
+        return text if _REFERENCES.fullmatch(text) else french.figures(text)
 
 
 class _Attempt:
@@ -189,7 +194,7 @@ class _Attempt:
             or self.text(text, depth)
         )
 
-    def listed(self, text: str, depth: int, *, every_word: bool) -> str | None:
+    def listed(self, text: str, depth: int, *, every_word: bool = False) -> str | None:
         """`a, b and c`, unless it looks like a name or like somebody's prose."""
         ending = _CONJUNCTION.fullmatch(text)
         items = [*ending[1].split(", "), ending[3]] if ending else text.split(", ")
