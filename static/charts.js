@@ -12,7 +12,7 @@
   const BAND = "rgba(11, 100, 112, 0.13)";
   const AXIS = {
     stroke: "#55636a",
-    font: "12px system-ui, sans-serif",
+    font: `12px ${getComputedStyle(document.body).fontFamily}`,
     grid: { stroke: "#e9e7e1", width: 1 },
     ticks: { show: false },
   };
@@ -174,6 +174,7 @@
     for (const button of shifts) button.addEventListener("click", () => show(1, Number(button.dataset.shift)));
     reset.addEventListener("click", () => plot.setScale("x", whole));
     readByKeyboard(plot, target, figure.querySelector("output"), period);
+    document.fonts.ready.then(() => plot.redraw(false)); // a canvas doesn't wait for its font
     new ResizeObserver(() => target.clientWidth && plot.setSize(size())).observe(target);
   }
 
