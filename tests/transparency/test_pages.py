@@ -172,3 +172,13 @@ def test_a_closed_publication_says_whom_it_is_for(client, declared, make_party, 
     )
     assert "777.77" in own.text
     assert own["Cache-Control"] == other["Cache-Control"] == "private, no-cache"
+
+
+def test_a_busy_topic_leaves_the_others_a_place_on_the_front_page(client, declared):
+    editions = [Edition(OCTOBER, [(OCTOBER, 1)])]
+    declared(editions, slug="quiet", title="Quiet", topic=declare.Topic.GAS)
+    for number in range(6):
+        declared(editions, slug=f"busy-{number}", title=f"Busy {number}")
+    publish_due(utc(2025, 11, 1))
+    news = client.get("/transparency/").context["news"]
+    assert [entry["title"] for entry in news] == ["Busy 5", "Busy 4", "Busy 3", "Busy 2", "Quiet"]

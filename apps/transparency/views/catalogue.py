@@ -1,8 +1,9 @@
 """The lists of publications: the front page, and a party's own."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -18,8 +19,10 @@ from apps.transparency.services import punctuality, reading
 from apps.transparency.services.reading import Selection
 from apps.transparency.views import caching, charts, common, display, feed
 
+Item = TypeVar("Item")
+
 FEWEST_HEADLINES = 4
-MOST_LISTED = 4
+MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ def front(request: HttpRequest) -> HttpResponse:
     cards = _cards([each for each in found if each.is_public], reading.STRANGER)
     context = {"search": search, "topics": _by_topic(cards, [each for each in found if not each.is_public])}
     if not search:
-        context |= _latest(cards) | {"news": feed.entries(reading.public(), MOST_LISTED)}
+        news = feed.entries(reading.public(), feed.MOST_ITEMS)
+        context |= _latest(cards) | {"news": _varied(news, lambda entry: entry["topic"])}
     return common.render_public(request, "transparency/front.html", context)
 
 
@@ -86,7 +90,17 @@ def _by_topic(cards: list[Card], closed: list[Publication]) -> list[dict[str, An
 
 def _latest(cards: list[Card]) -> dict[str, Any]:
     due = punctuality.upcoming([card.publication for card in cards], timezone.now())
-    return {"headlines": _headlines(cards), "due": due[:MOST_LISTED]}
+    return {"headlines": _headlines(cards), "due": _varied(due, lambda line: line.publication.topic)}
+
+
+def _varied(items: list[Item], topic_of: Callable[[Item], str]) -> list[Item]:
+    """The first few, in their order. Topics take turns, so that the busiest doesn't hide the others."""
+    seen: Counter[str] = Counter()
+    turns = []
+    for place, item in enumerate(items):
+        seen[topic_of(item)] += 1
+        turns.append((seen[topic_of(item)], place))
+    return [items[place] for place in sorted(place for _turn, place in sorted(turns)[:MOST_LISTED])]
 
 
 def _headlines(cards: list[Card]) -> list[dict[str, Any]]:

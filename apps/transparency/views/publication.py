@@ -51,6 +51,7 @@ def _context(request: HttpRequest, publication: Publication, actor: Actor, base:
     context: dict[str, Any] = {
         "base": base,
         "publication": publication,
+        "has_options": bool(request.GET.keys() - {"lang"}),
         "schedule": publication.schedule_on(timezone.localdate()),
         "next": next(iter(punctuality.upcoming([publication], timezone.now())), None),
     }
