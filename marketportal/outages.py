@@ -4,12 +4,12 @@ import logging
 
 import psycopg2
 from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
-logger = logging.getLogger(__name__)
+from apps.core.views import errors
 
-SAID = "The database does not answer. Try again in a minute: a file that is sent twice is taken once."
+logger = logging.getLogger(__name__)
 
 
 class OutageMiddleware(MiddlewareMixin):
@@ -18,11 +18,4 @@ class OutageMiddleware(MiddlewareMixin):
         if not isinstance(exception, OperationalError | InterfaceError | psycopg2.OperationalError):
             return None
         logger.error("The database failed during a request: %s", str(exception).strip())
-        if request.path.startswith("/api/"):
-            response: HttpResponse = JsonResponse(
-                {"errors": [{"line": None, "field": None, "message": SAID}]}
-            )
-        else:  # a page's frame would ask the database who is signed in
-            response = HttpResponse(SAID, content_type="text/plain")
-        response.status_code, response["Retry-After"] = 503, 60
-        return response
+        return errors.unavailable(request)

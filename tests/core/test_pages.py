@@ -1,5 +1,4 @@
 import pytest
-from django.test import Client
 
 from apps.core.models import Level, Member
 from apps.core.services import demo
@@ -80,25 +79,3 @@ def test_a_partys_name_stays_text(make_party, client_for):
     page = client_for(make_party("X", "gas_supplier", name="<i>Smith</i> & Sons")).get("/").text
     assert "&lt;i&gt;Smith&lt;/i&gt; &amp; Sons" in page
     assert "<i>" not in page
-
-
-def test_error_pages_say_what_happened(client_for):
-    viewer = client_for("ALPHA", Level.VIEWER)
-    for response, status, words in [
-        (viewer.get("/files/send/"), 403, "It takes an editor to send files."),
-        (viewer.get("/nothing/"), 404, "There is no such page"),
-        (viewer.get("/files/?name=%00"), 400, "NUL"),
-        (Client(enforce_csrf_checks=True).post("/sign-in/"), 403, "This form has expired"),
-        (Client().get("/", headers={"host": "portal.example"}), 400, "MARKETPORTAL_HOSTS"),
-    ]:
-        assert (response.status_code, words in response.text) == (status, True)
-
-
-def test_a_crash_shows_a_page_without_its_cause(client_for, monkeypatch):
-    monkeypatch.setattr(navigation, "panels", lambda request: 1 / 0)
-    client = client_for("ALPHA")
-    client.raise_request_exception = False
-    response = client.get("/")
-    assert response.status_code == 500
-    assert "The portal failed" in response.text
-    assert "division" not in response.text

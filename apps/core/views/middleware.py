@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import pghistory
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.middleware.csrf import rotate_token
 from django.shortcuts import redirect, render
 from django.urls import is_valid_path
 
 from apps.core.models import Actor, Level, Member, User
 from apps.core.rules.errors import Forbidden, TooOften
+from apps.core.views import errors
 
 SESSION_KEY = "party"
 # Scripts come from our own files alone: no inline script, no event attribute, no eval.
@@ -57,8 +58,14 @@ def _no_such_route(request: HttpRequest) -> HttpResponse:
     if is_valid_path(f"{request.path_info}/"):
         # After Django's own 301, a client would repeat an upload as a GET, and take its 200 for success.
         return redirect(request.get_full_path(force_append_slash=True), permanent=True, preserve_request=True)
-    error = {"line": None, "field": None, "message": "There is no such route. /api/docs/ lists them."}
-    return JsonResponse({"errors": [error]}, status=404)
+    return errors.answer(request, 404, "There is no such route. /api/docs/ lists them.")
+
+
+def _wrong_method(request: HttpRequest, allowed: str) -> HttpResponse:
+    """Django's own answer is blank."""
+    response = errors.answer(request, 405, f"This address takes only {allowed}. Nothing was changed.")
+    response["Allow"] = allowed
+    return response
 
 
 class PortalMiddleware:
@@ -67,7 +74,7 @@ class PortalMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
-            return HttpResponseBadRequest("An address can't hold a NUL character.", content_type="text/plain")
+            return errors.answer(request, 400, "An address can't hold a NUL character.")
         if request.method in ("GET", "HEAD"):
             response = self.get_response(request)
         else:
@@ -75,6 +82,8 @@ class PortalMiddleware:
                 response = self.get_response(request)
         if request.path.startswith("/api/") and request.resolver_match is None:
             response = _no_such_route(request)
+        elif isinstance(response, HttpResponseNotAllowed):
+            response = _wrong_method(request, response["Allow"])
         response.headers.setdefault("Cache-Control", "private, no-cache")
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         return response

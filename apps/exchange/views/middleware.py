@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from apps.core.services.language import say
+from apps.core.views import errors
 from apps.exchange.rules import limits
 from apps.exchange.rules.problems import too_large
 
@@ -26,7 +25,5 @@ class LengthMiddleware:
         length = int(stated) - limits.MB if stated.isdecimal() else 0  # leaves room for the other fields
         if length <= 0 or length <= _limit(request):
             return self.get_response(request)
-        message = say(str(too_large("The upload", f"{_limit(request) // limits.MB} MB")))
-        if request.path.startswith("/api/"):
-            return JsonResponse({"errors": [{"line": None, "field": "file", "message": message}]}, status=413)
-        return render(request, "exchange/too_large.html", {"message": message}, status=413)
+        fault = too_large("The upload", f"{_limit(request) // limits.MB} MB")
+        return errors.answer(request, 413, str(fault), "file")

@@ -17,8 +17,7 @@ from apps.core import api
 from apps.core.models import Actor
 from apps.core.rules import quarters
 from apps.core.rules.words import quoted
-from apps.core.services.language import say
-from apps.core.views import downloads
+from apps.core.views import downloads, errors
 from apps.transparency.declare import Publication
 from apps.transparency.rules import queries
 from apps.transparency.rules.queries import BadQuery
@@ -36,17 +35,15 @@ def _with_errors(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpRes
         try:
             return view(request, *args, **kwargs)
         except BadQuery as fault:
-            status, field, message = 400, fault.option, str(fault)
+            return errors.answer(request, 400, str(fault), fault.option)
         except Http404:
-            status, field, message = 404, None, "There is no such publication. /api/v1/public/ lists them."
-        said = say(message, getattr(request, "LANGUAGE_CODE", None))
-        return _json({"errors": [{"line": None, "field": field, "message": said}]}, status)
+            return errors.answer(request, 404, "There is no such publication. /api/v1/public/ lists them.")
 
     return answering
 
 
-def _json(content: object, status: int = 200) -> HttpResponse:
-    return JsonResponse(content, status=status, safe=False, json_dumps_params={"ensure_ascii": False})
+def _json(content: object) -> HttpResponse:
+    return JsonResponse(content, safe=False, json_dumps_params={"ensure_ascii": False})
 
 
 def _format(request: HttpRequest) -> str:
