@@ -162,6 +162,8 @@ class _Attempt:
 
     def filled(self, entry: Entry, values: list[str], depth: int) -> str | None:
         modes = {int(number): mode for number, mode in PLACE.findall(entry.translation)}
+        if entry.is_vague and not entry.parts[0] and ": " in values[0]:
+            return None  # `{0} version` would swallow all that comes before a colon
         said = []
         for number, value in enumerate(values):
             mode = modes.get(number, "v")
@@ -192,6 +194,7 @@ class _Attempt:
             self.catalogue.exact.get(text)
             or self.listed(text, depth, every_word=every_word)
             or self.text(text, depth)
+            or (text if text.isupper() else None)
         )
 
     def listed(self, text: str, depth: int, *, every_word: bool = False) -> str | None:
