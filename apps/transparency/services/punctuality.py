@@ -1,6 +1,6 @@
 """Which deadlines were kept, and which come next."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -52,9 +52,12 @@ def note_deadlines(publication: Publication, since: datetime, at: datetime) -> N
     if not (span and publication.deadline):
         return
     passed = known.filter(due_at__lte=at).order_by("period").last()
-    start = span.plus(passed.period) if passed else span.plus(quarters.day_of(since), -_LONGEST_DELAY[span])
-    coming = dict(known.filter(period__gte=start).values_list("period", "due_at"))
-    start = start if passed else min(coming, default=start)
+    later = known.filter(period__gt=passed.period) if passed else known
+    coming = dict(later.values_list("period", "due_at"))
+    if passed:
+        start = span.plus(passed.period)
+    else:
+        start = min(coming) if coming else _first_owed(span, publication.deadline, since)
     versions = Version.objects.filter(publication=publication.slug, period__gte=start)
     published = set(versions.values_list("period", flat=True))
     for period in (span.plus(start, offset) for offset in range(_MOST_AT_ONCE)):
@@ -63,6 +66,16 @@ def note_deadlines(publication: Publication, since: datetime, at: datetime) -> N
             known.update_or_create({"due_at": due_at}, publication=publication.slug, period=period)
         if due_at > at and period not in published:
             break
+
+
+def _first_owed(span: Span, deadline: Callable[[date], datetime], since: datetime) -> date:
+    """Goes back to the earliest period whose deadline had not passed by then."""
+    period = span.first(quarters.day_of(since))
+    for _ in range(_LONGEST_DELAY[span]):
+        if deadline(span.plus(period, -1)) < since:
+            break
+        period = span.plus(period, -1)
+    return period
 
 
 def _open() -> QuerySet[Deadline]:
