@@ -20,6 +20,7 @@ from apps.core.rules import amounts
 from apps.core.services import demo
 from apps.runs.models import Result
 from apps.transparency.models import Watch
+from apps.transparency.services import reading
 from tests.support.browser import sign_in
 
 CUSTOMERS_FIELDS = re.compile(r"idpc|meter_number|customer\w*|email")
@@ -49,19 +50,27 @@ def leaks(text, words, figures):
     return (numbers & figures) | (tokens & words) | {each for each in words if " " in each and each in text}
 
 
+def kind_of(path, options):
+    """Addresses of one kind run the same code on the same publication, like the 24 hours of a day."""
+    is_generic = len(options) > 1 or options.keys() & {"sort", "page"}
+    place = "any path" if is_generic else re.sub(r"(?<=/)[0-9-]+(?=/)", "0", path)
+    return (place, *sorted(options), *options.get("format", ()))
+
+
 def crawl():
-    """Each address with its answer. It follows one per path and option, and one per pair of options."""
-    waiting, kinds = deque(["/transparency/", "/api/v1/public/"]), Counter()
+    """One address of each kind, with its answer."""
+    waiting, kinds, client = deque(["/transparency/", "/api/v1/public/"]), Counter(), Client()
     while waiting:
         address = waiting.popleft()
         parts = urlsplit(address)
         assert parts.netloc in ("", "testserver"), f"A link leads to {address}."
         options = parse_qs(parts.query)
-        kind = (parts.path if len(options) < 2 else "any path", *sorted(options), *options.get("format", ()))
+        kind = kind_of(parts.path, options)
         kinds[kind] += 1
         if kinds[kind] > 1 or len(options) > 2 or parts.path.startswith("/static/vendor/"):
             continue
-        answer = Client().get(f"{parts.path}?{parts.query}")
+        client.cookies.clear()
+        answer = client.get(f"{parts.path}?{parts.query}")
         text = b"".join(answer).decode(errors="replace")
         yield address, answer, text
         if answer.status_code == 302:
@@ -79,12 +88,13 @@ def check_the_crawl():
     own = b"".join(insider.get("/api/v1/publications/gas-allocations/?format=csv")).decode()
     assert len(words) > 1000
     assert leaks(own, words, figures), "The search finds a supplier's volumes where they belong."
-    seen = []
+    seen = set()
     for address, answer, text in crawl():
         assert answer.status_code in (200, 302), f"{address} answers {answer.status_code}."
         assert not leaks(text, words, figures), f"{address} shows private values."
-        seen.append(address)
-    assert len(seen) > 100
+        seen.add(address.removeprefix("http://testserver"))
+    for each in reading.public():
+        assert {f"/transparency/{each.slug}/", f"/api/v1/public/{each.slug}/?format=csv"} <= seen
 
 
 def check_the_data(url):
