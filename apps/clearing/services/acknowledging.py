@@ -52,7 +52,7 @@ def acknowledge(message: Message, kind: Kind) -> None:
         to=sender,
         at=message.at,
         period=message.period,
-        summary=f"{message.name}: {message.status}",
+        summary=f"The file {message.name} is {message.status}.",
     )
 
 
