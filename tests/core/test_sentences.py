@@ -100,3 +100,8 @@ def test_the_work_on_a_long_text_is_bounded(text, monkeypatch):
 @given(st.text(st.characters(exclude_characters="'"), max_size=40))
 def test_a_quoted_value_comes_through_unchanged(value):
     assert FRENCH.translate(f"'{value}' is not a date.") == f"'{value}' n’est pas une date."
+
+
+def test_a_list_of_many_faults_is_translated_to_its_end(monkeypatch):
+    monkeypatch.setattr(sentences, "MOST_STEPS", 50)
+    assert FRENCH.translate("A is missing for B.\n" * 30) == "Pour B, il manque A.\n" * 30

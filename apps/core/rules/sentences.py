@@ -79,14 +79,13 @@ class Catalogue:
         return sorted(found, key=lambda entry: (-sum(map(len, entry.parts)), entry.parts))
 
     def translate(self, text: str) -> str:
-        if len(text) > LONGEST_TEXT:
-            return "\n".join(
-                line if len(line) > LONGEST_TEXT else self.translate(line) for line in text.split("\n")
-            )
-        attempt = _Attempt(self)
-        if found := attempt.text(text, 0) or (_CODES.fullmatch(text) and attempt.listed(text, 0)):
-            return found
-        return text if _REFERENCES.fullmatch(text) else french.figures(text)
+        attempt, is_long = _Attempt(self), len(text) > LONGEST_TEXT
+        found = None
+        if not is_long:
+            found = attempt.text(text, 0) or (attempt.listed(text, 0) if _CODES.fullmatch(text) else None)
+        if "\n" in text and (is_long or attempt.steps > MOST_STEPS):
+            return "\n".join(map(self.translate, text.split("\n")))
+        return found or (text if is_long or _REFERENCES.fullmatch(text) else french.figures(text))
 
 
 class _Attempt:
