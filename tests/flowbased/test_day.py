@@ -304,7 +304,7 @@ def test_a_stray_full_stop_or_no_break_space_makes_no_new_name(load):
 
 
 def test_rte_layout_on_the_longest_day_and_again_for_another(load, refused):
-    content = table("Id_day;Period;BE;FR;RAM;Row", "1;4;1;0;100;7", "1;4;-1;0;200;9")
+    content = table("Id_day;Period;BE;FR;RAM;Row;Remarks", "1;4;1;0;100;7;seen", "1;4;-1;0;200;9;")
     load("PTDF_2024-10-27.csv", content)
     load("PTDF_20241028.csv", content)
     assert rows(run("2024-10-27"), "net_position_limits.csv", hub="BE") == [

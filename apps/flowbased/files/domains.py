@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -135,12 +136,7 @@ class DomainTable(PtdfTable):
                 "file's name, like "
                 "PTDF_2016-08-06.csv, or give `load` the option --day."
             )
-        _, (line, titles) = cells.find_table(data, _RTE_NAMES, Findings())
-        own = {simplified(column.name) for column in _RTE_COLUMNS}
-        hubs = [_hub_column(title, title, line) for title in titles if simplified(title) not in (*own, "")]
-        if len(hubs) < 2:
-            raise refusal("The header needs a column for each hub, two at least, like BE and FR.", line)
-        rows = tables.read(data, (*_RTE_COLUMNS, *hubs), findings).rows
+        rows = tables.read(data, (*_RTE_COLUMNS, *_rte_hubs(data)), findings).rows
         starts = []
         for row in rows.itertuples():
             day = hours.of_day(date := first + hours.HOUR * 24 * (row.day - 1))
@@ -162,6 +158,22 @@ class DomainTable(PtdfTable):
         counts = self._store(rows.drop(columns=["day", "period", "row"]), receipt)
         receipt.changes.counts = dict(vars(counts))
         return str(counts)
+
+
+def _rte_hubs(data: bytes) -> list[Column]:
+    """Every other column is a hub's, unless it has words and no figure, like one of remarks."""
+    sheet, (line, titles) = cells.find_table(data, _RTE_NAMES, Findings())
+    own = {"", *(simplified(column.name) for column in _RTE_COLUMNS)}
+    texts = ["".join(column) for column in zip_longest(*(row for _, row in sheet.rows), fillvalue="")]
+    remarks = {at for at, text in enumerate(texts) if text.strip() and not re.search(r"[\d#]", text)}
+    hubs = [
+        _hub_column(title, title, line)
+        for at, title in enumerate(titles)
+        if simplified(title) not in own and at not in remarks
+    ]
+    if len(hubs) < 2:
+        raise refusal("The header needs a column for each hub, two at least, like BE and FR.", line)
+    return hubs
 
 
 def _is_rte(data: bytes) -> bool:
