@@ -23,6 +23,17 @@ QUARTER = inline_serializer(
     },
     many=True,
 )
+BLOCK = inline_serializer(
+    "FskarBlock",
+    {
+        "start": serializers.DateTimeField(),
+        **{
+            name: serializers.CharField()
+            for name in ("block", "eur_per_mwh", "basis", "energy_mwh", "k_mw_per_hz")
+        },
+    },
+    many=True,
+)
 OBSTACLE = inline_serializer(
     "FskarObstacle",
     {"day": serializers.DateField(), "table": serializers.CharField(), "detail": serializers.CharField()},
@@ -36,6 +47,15 @@ class Quarters(APIView):
         """The quarter-hours behind an account's amount."""
         account = get_object_or_404(AreaAccount.objects.visible_to(api.actor(request)), pk=pk)
         return Response([row.written() for row in explaining.account(account)])
+
+
+class Blocks(APIView):
+    @extend_schema(responses=BLOCK)
+    def get(self, request: Request, pk: int) -> Response:
+        """The blocks' prices and weights behind the reference prices of an account's day."""
+        actor = api.actor(request)
+        account = get_object_or_404(AreaAccount.objects.visible_to(actor), pk=pk)
+        return Response(explaining.blocks(account, actor))
 
 
 class Obstacles(APIView):

@@ -14,12 +14,14 @@ urlpatterns = [
     path("fskar/prices/", pages.prices, name="fskar-prices"),
     path("fskar/accounts/", lists.AccountList.as_view(), name="fskar-accounts"),
     path("fskar/accounts/<int:pk>/", pages.account, name="fskar-account"),
+    path("fskar/accounts/<int:pk>/blocks/", pages.blocks, name="fskar-blocks"),
     path("fskar/statements/", lists.StatementList.as_view(), name="fskar-statements"),
     path("fskar/statements/<int:pk>/", pages.statement, name="fskar-statement"),
     path(
         "api/v1/fskar/accounts/", twins.api_of(lists.AccountList, "FskarAccount"), name="api-fskar-accounts"
     ),
     path("api/v1/fskar/accounts/<int:pk>/quarters/", api.Quarters.as_view(), name="api-fskar-quarters"),
+    path("api/v1/fskar/accounts/<int:pk>/blocks/", api.Blocks.as_view(), name="api-fskar-blocks"),
     path(
         "api/v1/fskar/statements/",
         twins.api_of(lists.StatementList, "FskarStatement"),

@@ -9,7 +9,7 @@ from apps.exchange.models import Message
 from apps.fskar import agenda
 from apps.fskar.models import AreaAccount, TsoStatement
 from apps.fskar.rules import invented
-from apps.fskar.services import standing
+from apps.fskar.services import explaining, standing
 from apps.runs.services import running
 from apps.transparency.models import Content
 from apps.transparency.services import publishing
@@ -41,34 +41,34 @@ def test_a_day_by_hand(load):
     assert Message.objects.get(receiver="ALPHA").name == "fskar_day_ALPHA_20250610.csv"
 
 
-@pytest.mark.parametrize(
-    ("table", "start", "named"),
-    [
-        ("frequency", STARTS[5], f"The frequency is missing for {STARTS[5]}"),
-        ("exchanges", f"BETA,{STARTS[5]}", f"measured exchange of BETA is missing for {STARTS[5]}"),
-        ("exchanges", f"BETA,{EDGED[-1]}", f"ramps of BETA need its schedule for {EDGED[-1]}"),
-        ("prices", f"BETA,{STARTS[5]}", f"prices of BETA are missing for {STARTS[5]}"),
-        ("prices", "GAMMA", "Block G has neither"),
-    ],
-)
-def test_what_is_missing_is_named(load, table, start, named):
-    load_day(load, without=lambda name, line: table in name and line.startswith(start))
-    made = run("fskar", day=DAY)
-    assert named in made.error
+def test_all_that_is_missing_is_named(load):
+    gaps = {
+        "fskar_frequency.csv": (STARTS[5],),
+        "fskar_exchanges.csv": (f"BETA,{STARTS[5]}", f"ALPHA,{EDGED[-1]}"),
+        "fskar_prices.csv": (f"BETA,{STARTS[5]}", "GAMMA"),
+    }
+    load_day(load, without=lambda name, line: line.startswith(gaps[name]))
+    assert run("fskar", day=DAY).error.splitlines() == [
+        f"fskar_frequency: The frequency is missing for {STARTS[5]}.",
+        f"fskar_exchanges: The ramps of ALPHA need its schedule for {EDGED[-1]}, which is missing.",
+        f"fskar_exchanges: The schedule of BETA is missing for {STARTS[5]}.",
+        f"fskar_exchanges: The measured exchange of BETA is missing for {STARTS[5]}.",
+        f"fskar_prices: The prices of BETA are missing for {STARTS[5]}.",
+        "fskar_prices: Block G has neither a day-ahead nor an imbalance price for "
+        f"{STARTS[0]} to {STARTS[-1]}.",
+    ]
     assert not AreaAccount.objects.exists()
 
 
-@pytest.mark.parametrize(
-    ("cells", "named"), [("4,0", "add up to 4 MW,"), ("0,0.011", "add up to 0.011 MWh,"), ("0,0.01", "")]
-)
-def test_exchanges_must_cancel_out(load, cells, named):
+def test_exchanges_must_cancel_out(load):
+    def settled_with(cells):
+        load("fskar_exchanges.csv", f"{EXCHANGES}BETA,{STARTS[7]},{cells}")
+        return run("fskar", day=DAY)
+
     load_day(load)
-    load("fskar_exchanges.csv", f"{EXCHANGES}BETA,{STARTS[7]},{cells}")
-    made = run("fskar", day=DAY)
-    if named:
-        assert f"{STARTS[7]} {named}" in made.error
-    else:
-        assert {"mismatch", "residue"} <= {flag.flag for flag in made.flags.all()}
+    assert f"{STARTS[7]} add up to 4 MW," in settled_with("4,0").error
+    assert f"{STARTS[7]} add up to 0.011 MWh," in settled_with("0,0.011").error
+    assert {"mismatch", "residue"} <= {flag.flag for flag in settled_with("0,0.01").flags.all()}
 
 
 def test_an_area_that_is_not_valid_yet_is_named(load):
@@ -149,6 +149,16 @@ def test_an_amount_is_explained(load, api_for):
         "85.00",
         "20.00",
     )
+    load("fskar_prices.csv", f"area,start,day_ahead,imbalance_short,imbalance_long\nALPHA,{STARTS[0]},1,,")
+    blocks = api_for("FSKAR").get(f"/api/v1/fskar/accounts/{account['id']}/blocks/").json()
+    assert [list(each.values()) for each in blocks[:2]] == [
+        [STARTS[0], "AB", "70.0000", "day_ahead", "10.000", "4000"],
+        [STARTS[0], "G", "100.0000", "imbalance", "-10.000", "2000"],
+    ]
+    read = explaining.sources(AreaAccount.objects.get(id=account["id"]), as_actor("FSKAR"))
+    assert [each.name for each in read] == [
+        f"fskar_{name}.csv" for name in ("areas", "frequency", "exchanges", "prices")
+    ]
 
 
 def test_a_month_adds_its_days_and_a_correction_bills_the_difference(load):

@@ -25,6 +25,7 @@ def build(load):
 ACCOUNTS = Route(EVERY_ROLE, private={"UPLAND": ALPHA})
 STATEMENTS = Route(EVERY_ROLE, private={"2025-02": [*ALPHA, "BETA"]})
 ACCOUNT = Route(ALPHA, args=lambda made: [made.account.id], kept_out=["BETA"])
+BLOCKS = Route([STAFF], args=lambda made: [made.account.id], kept_out=["ALPHA", "BETA"])
 ROUTES = {
     "fskar": Route([STAFF, Role.TSO]),
     "fskar-prices": Route(PUBLIC),
@@ -33,6 +34,8 @@ ROUTES = {
     "fskar-statements": STATEMENTS,
     "fskar-statement": Route(ALPHA, args=lambda made: [made.statement.id], kept_out=["BETA"]),
     "api-fskar-accounts": ACCOUNTS,
+    "fskar-blocks": BLOCKS,
+    "api-fskar-blocks": BLOCKS,
     "api-fskar-quarters": ACCOUNT,
     "api-fskar-statements": STATEMENTS,
     "api-fskar-obstacles": Route([STAFF, Role.TSO], query={"month": "2025-03"}),

@@ -110,6 +110,7 @@ class Day:
 class Settled:
     energies: energy.Energies
     prices: prices.Prices
+    block_energies: Ints  # a row per block, whose sizes weight the reference price
     exact: np.ndarray  # each area's amount before its rounding, as `energy.worth` counts
     exemptions: list[int]  # likewise, what each link adds to the amount of its `from_area`
 
@@ -117,9 +118,10 @@ class Settled:
 def settle(day: Day, slope: prices.Slope) -> Settled:
     energies = energy.energies(day.k, day.deviation_uhz, day.schedule_w, day.measured_wh)
     priced = energies.priced
+    by_block = np.array([priced[rows].sum(axis=0) for rows in day.members.values()])
     found = prices.settle(
         list(day.block_prices.values()),
-        np.array([priced[rows].sum(axis=0) for rows in day.members.values()]),
+        by_block,
         np.array([day.k[rows].sum() for rows in day.members.values()]),
         prices.frequency_component(day.deviation_uhz, day.split, slope),
     )
@@ -130,4 +132,4 @@ def settle(day: Day, slope: prices.Slope) -> Settled:
     for link, amount in zip(day.links, exemptions, strict=True):
         exact[day.rows[link.from_area]] += amount
         exact[day.rows[link.to_area]] -= amount
-    return Settled(energies, found, exact, exemptions)
+    return Settled(energies, found, by_block, exact, exemptions)

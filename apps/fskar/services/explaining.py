@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from django.db.models import Q, QuerySet, Sum
 
-from apps.core.models import Actor
+from apps.core.models import Actor, Level
 from apps.core.rules import amounts, calendar, quarters
 from apps.exchange.models import Message
-from apps.fskar.models import AreaAccount, Exchange, LinkAccount, LinkExchange, SettledDay
+from apps.fskar.models import STAFF, AreaAccount, LinkAccount, SettledDay
+from apps.fskar.rules import day as rules
 from apps.fskar.rules import energy
+from apps.fskar.rules.prices import PLACES
+from apps.fskar.services.inputs import Inputs
 
 # Each column of an explanation, with the decimals that its integers carry.
 PRICE_COLUMNS = {"deviation_mhz": 3, "reference_eur_mwh": 2, "component_eur_mwh": 2, "eur_per_mwh": 2}
@@ -75,12 +78,31 @@ def account(own: AreaAccount) -> list[Quarter]:
     return _quarters(day, ACCOUNT_COLUMNS, series)
 
 
+def _read_again(own: AreaAccount) -> Inputs:
+    return Inputs(own.day, own.day + calendar.DAY, own.run.revision, own.run.arguments["tsos"])
+
+
 def sources(own: AreaAccount, actor: Actor) -> QuerySet[Message]:
-    """The files that the exchanges of the area and its links came in, for that day."""
-    edges = quarters.midnight(own.day) - quarters.QUARTER, quarters.midnight(own.day + calendar.DAY)
-    of_area = Exchange.objects.as_of(own.run.revision).filter(start__range=edges, area=own.area)
-    of_links = LinkExchange.objects.as_of(own.run.revision).filter(
-        start__range=edges, link__in=links(own).values("link")
-    )
-    read = Q(revision__in=of_area.values("added")) | Q(revision__in=of_links.values("added"))
-    return Message.objects.visible_to(actor).filter(read).order_by("id")
+    """The files behind that day's energies and prices. A TSO sees those that it sent."""
+    return Message.objects.visible_to(actor).filter(revision__in=_read_again(own).sources).order_by("id")
+
+
+def blocks(own: AreaAccount, actor: Actor) -> list[dict[str, object]]:
+    """Each block's part in the day's reference prices (8(2)(a)). It tells every TSO's energy."""
+    actor.require(Level.VIEWER, "see the weights of the reference price", *STAFF)
+    inputs = _read_again(own)
+    day = inputs.day(own.day)
+    kwh = energy.kwh(rules.settle(day, inputs.slope(own.day)).block_energies)
+    means = [amounts.divide(each.numerator, each.denominator) for each in day.block_prices.values()]
+    return [
+        {
+            "start": quarters.iso(start),
+            "block": block,
+            "eur_per_mwh": amounts.fixed(int(means[row][at]), PLACES),
+            "basis": "imbalance" if price.from_imbalance[at] else "day_ahead",
+            "energy_mwh": amounts.fixed(int(kwh[row, at]), 3),
+            "k_mw_per_hz": amounts.trimmed(int(day.k[day.members[block]].sum()), 3),
+        }
+        for at, start in enumerate(quarters.of_day(own.day))
+        for row, (block, price) in enumerate(day.block_prices.items())
+    ]

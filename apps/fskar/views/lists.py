@@ -65,7 +65,7 @@ class StatementTable(tables.Table):
     tso = tables.Column(_("TSO"))
     amount_eur = ScaledColumn(_("Amount, EUR"), "amount_cents", 2)
     earlier_eur = ScaledColumn(_("Stated before, EUR"), "earlier_cents", 2)
-    due_eur = ScaledColumn(_("To be paid, EUR"), "due_cents", 2, orderable=False)
+    due_eur = ScaledColumn(_("Owed to the TSO, EUR"), "due_cents", 2, orderable=False)
     run = tables.Column(_("Run"), accessor="run_id")
     published_at = TimeColumn(_("Published"), accessor="run__published_at")
 

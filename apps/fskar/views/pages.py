@@ -38,6 +38,10 @@ def _chart(rows: list[explaining.Quarter], unit: str, kind: str, **labels: str) 
     }
 
 
+def _sheet(stem: str, extension: str, rows: list[dict[str, object]]) -> HttpResponseBase:
+    return downloads.sheet(stem, extension, list(rows[0]), [list(row.values()) for row in rows])
+
+
 def month(request: HttpRequest) -> HttpResponse:
     actor, today = actor_of(request), quarters.day_of(timezone.now())
     actor.require(Level.VIEWER, "see the settlement between TSOs", Role.TSO, *STAFF)
@@ -78,10 +82,8 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
     own = get_object_or_404(AreaAccount.objects.visible_to(actor), pk=pk)
     rows = explaining.account(own)
     if extension := request.GET.get("export"):
-        written = [row.written() for row in rows]
-        cells = [list(row.values()) for row in written]
         area = re.sub(r"[^\w.-]+", "-", own.area).strip("-")
-        return downloads.sheet(f"fskar_{area}_{own.day:%Y%m%d}", extension, list(written[0]), cells)
+        return _sheet(f"fskar_{area}_{own.day:%Y%m%d}", extension, [row.written() for row in rows])
     versions = AreaAccount.objects.visible_to(actor).filter(area=own.area, day=own.day).select_related("run")
     links = explaining.link_totals(explaining.links(own))
     places = {
@@ -94,6 +96,7 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
         "k": shown(own.k_kw_per_hz, 3, 0),
         "rows": [(row, [shown(row.values[name], places[name]) for name in places]) for row in rows],
         "links": links,
+        "is_staff": actor.has_role(*STAFF),
         "energy": _chart(rows, "MWh", "step", fcp_mwh=_("Containment"), unintended_mwh=_("Unintended")),
         "amounts": _chart(rows, "EUR", "bars", amount_eur=_("Amount")),
         "versions": versions.order_by("-run"),
@@ -102,6 +105,13 @@ def account(request: HttpRequest, pk: int) -> HttpResponseBase:
         "files": explaining.sources(own, actor),
     }
     return render(request, "fskar/account.html", context)
+
+
+def blocks(request: HttpRequest, pk: int) -> HttpResponseBase:
+    actor = actor_of(request)
+    own = get_object_or_404(AreaAccount.objects.visible_to(actor), pk=pk)
+    rows = explaining.blocks(own, actor)
+    return _sheet(f"fskar_blocks_{own.day:%Y%m%d}", request.GET.get("export", "csv"), rows)
 
 
 def statement(request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -36,8 +36,9 @@ def shown(column: Column, cell: Cell) -> str:
     if cell is None:
         return ""
     if column.kind is Kind.NUMBER:
-        # Without a unit it may be a year or a version.
-        text = f"{Decimal(cell):,f}".replace(",", "\N{NARROW NO-BREAK SPACE}") if column.unit else cell
+        # Without a unit or decimals it may be a year or a version.
+        is_amount = column.unit or "." in cell
+        text = f"{Decimal(cell):,f}".replace(",", "\N{NARROW NO-BREAK SPACE}") if is_amount else cell
         return text.replace(".", ",") if language.is_french() else text
     if column.kind is Kind.INSTANT:
         return format_html('<span class="day">{}</span> {}', cell[:10], _clock(cell))
