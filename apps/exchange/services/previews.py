@@ -50,7 +50,8 @@ def preview(
 ) -> list[Preview]:
     by.require(Level.EDITOR, "send files")
     mandates = Mandates(by, at, on_behalf_of)
-    previews, waiting, room = [], [], limits.PREVIEW_BYTES
+    previews, room = [], limits.PREVIEW_BYTES
+    waiting: list[tuple[TableKind, Upload, Preview, Actor]] = []
     for upload in unpacked(uploads, together=True):
         previews.append(shown := Preview(upload.name))
         try:
