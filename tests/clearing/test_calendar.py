@@ -50,7 +50,10 @@ def test_the_scheduler_reminds_closes_and_prepares_each_once(gas, actor):
     ]
     assert tick("2020-11-09 06:00") == []
     (todo,) = [each for each in agenda.todos(actor("GRT"), local("2020-11-06")) if "October" in each.title]
-    assert (todo.due, todo.detail) == (local("2020-11-09 06:00"), "nominations_BETA_202010.csv")
+    assert (todo.due, todo.detail) == (
+        local("2020-11-09 06:00"),
+        "Not yet received: nominations_BETA_202010.csv.",
+    )
     assert "without files from GRT" in tick("2020-11-09 06:01")[0]
     assert [notice.party_id for notice in Notice.objects.order_by("id")] == ["GRT", "GRT", "Clearing"]
     assert tick("2020-11-17 05:59") == []

@@ -11,7 +11,6 @@ from apps.exchange.models import Message
 from apps.exchange.services import archive
 from apps.points.models import Case, Customer
 from apps.points.services import erasure
-from marketportal.logs import Discreet
 from tests.points.market import AGENT, CUSTOMER, EMPTY, HOUSE, SHOP, at
 from tests.support.parties import as_file
 
@@ -97,5 +96,5 @@ def test_a_failure_logs_no_details(market, send, caplog):
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE; ALTER TABLE points_customer ADD CHECK (town <> 'a')")
     (verdict,) = send("gas_switch_requests.csv", f"{HEAD}{HOUSE},A1,Anna Muster,a,1,1,a,1,a,1", by="NEW")
     (record,) = (each for each in caplog.records if each.levelno == logging.ERROR)
-    assert verdict.failed and "Muster" in str(record.exc_info[1])
-    assert "Muster" not in Discreet().format(record)
+    assert verdict.failed and "IntegrityError" in record.getMessage()  # whose text quotes the row
+    assert "Muster" not in logging.Formatter().format(record)
