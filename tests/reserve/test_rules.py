@@ -271,6 +271,8 @@ SDR_4 = timeline.Limits(
         (delivery(7.75 / 24), [delivery(0)], "between two"),
         (delivery(29), [delivery(n) for n in range(10)], "in 30 days"),
         (delivery(30), [delivery(n) for n in range(10)], ""),
+        (delivery(0), [delivery(n) for n in range(20, 30)], "in 30 days"),
+        (delivery(60), [delivery(n) for n in range(11)], ""),  # a breach that is over blocks nothing
         (delivery(140, 1), [delivery(4 * n) for n in range(25)], "in a winter"),
         (delivery(140, 1), [delivery(n, 1) for n in range(40)], "40 activations"),
         (delivery(140, 1, "provider_test"), [delivery(n, 1) for n in range(40)], ""),

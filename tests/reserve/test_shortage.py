@@ -1,5 +1,7 @@
 """From a trigger through an activation's steps to what the market is told."""
 
+import csv
+
 import pytest
 
 from apps.core.rules import quarters
@@ -267,3 +269,20 @@ def test_a_ramp_before_midnight_is_published_with_its_own_day(load, client):
     load("reserve_activations.csv", f"{ACTIVATIONS}A1,SGR1,emergency,ended,{times},")
     found = published(client, "reserve-imbalance", "11-17", **{"from": "2017-11-15", "to": "2017-11-15"})
     assert found.splitlines()[-1].startswith("2017-11-15T23:45:00+01:00,2017-11-16T00:00:00+01:00,30.000")
+
+
+def test_a_plant_that_failed_to_start_is_not_sold_until_a_test_succeeds(load, grid, client):
+    def offered():
+        table = published(client, "reserve-capacity", "11-19 12:00", period="2017-11-20")
+        return {row["available_mw"] for row in csv.DictReader(table.splitlines())}
+
+    activated(load, "A1", "SGR1", "11-15")
+    assert offered() == {"100.000"}  # no meter value has shown how it went
+    support.injected(load, "11-15", 10, 30, 30, 100, 100, 100)
+    assert offered() == {"0.000"}
+    test = Delivery(when("11-22 18:00"), when("11-22 19:00"), "operator_test")
+    assert activating.plan("SGR1", test, None, **grid("11-16")).set_point_w == 100 * MW
+    activated(load, "A9", "SGR1", "11-17", "provider_test")
+    assert offered() == {"0.000"}
+    support.injected(load, "11-17", 10, 30, 100, 100, 100, 100)
+    assert offered() == {"100.000"}

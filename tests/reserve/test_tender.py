@@ -157,7 +157,7 @@ def test_prices_are_published_only_with_consent_and_as_a_mean_of_three(load, cli
     assert "T2017" not in published(client, "reserve-prices", "04-01")
     load("reserve_tenders.csv", "tender,closes_at,prices_public\nT2017,2017-05-01,1")
     found = published(client, "reserve-prices", "05-02")
-    assert "T2017,SGR,200.000,7.00,," in found and "T2017,SDR,5.000,,," in found
+    assert "T2017,SGR,200.000,7.00,," in found and "T2017,SDR,,,," in found
 
 
 LINKED = OFFERS.replace("groups", "groups,requires")
@@ -257,3 +257,32 @@ def test_the_last_combined_test_decides(tender, load, refused):
         made = run("reserve-tender", tender="T2017")
         assert ("failed its combined test with R1 on 2017-03-01" in told(made, "F1")) != passed
         assert not made.flags.filter(flag="no_combined_test")
+
+
+def test_a_plant_under_an_older_contract_bids_from_its_first_free_winter(load):
+    support.register(load)
+    load("reserve_contracts.csv", support.CONTRACTS)
+    load("reserve_needs.csv", NEEDS + "T2017,2018,100,,,,,1,0,5\nT2017,2019,100,,,,,1,0,7")
+    bids = (f"T2017,G{winters},GEN,SGR,100,{winters},5,20000,10000,80,GT,0," for winters in (1, 2, 3))
+    load("reserve_offers.csv", OFFERS + "\n".join(bids))
+    made = run("reserve-tender", tender="T2017", publish=True)
+    assert selected(made) == {"G1": "0", "G2": "100", "G3": "0"}
+    assert "runs from 2018-19" in told(made, "G2") and "already bound" in told(made, "G3")
+    euros = 2 * (100 * 5 * 3623 + 20000) + 100 * 80 * (5 + 7)
+    assert Standing.objects.get(offer="G2").total_cents == 100 * euros
+    won = Contract.objects.get(contract="T2017-G2")
+    assert (won.first_winter, won.winters) == (2018, 2)
+    assert [each.detail for each in made.flags.all()] == [
+        "In 2017-18, the offers leave SGR+SDR 105 MW short."
+    ]
+    assert running.verify(made) == []
+
+
+def test_a_portfolios_second_start_price_is_flagged(load):
+    support.register(load)
+    load("reserve_needs.csv", NEEDS)
+    load(
+        "reserve_offers.csv", f"{OFFERS}T2017,F1,FLEX,SDR,5,1,8,9,0,5,,1,\nT2017,F2,FLEX,SDR,5,1,8,9,9,5,,1,"
+    )
+    flag = run("reserve-tender", tender="T2017").flags.get(flag="two_start_prices")
+    assert (flag.subject, flag.audience) == ("F1", ["FLEX"])

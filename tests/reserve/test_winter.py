@@ -2,6 +2,7 @@
 
 import pytest
 
+from apps.core.models import OPERATOR
 from apps.core.rules import pdf
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.exchange.models import Message
@@ -71,6 +72,66 @@ def test_a_failed_start_holds_until_a_test_succeeds(load):
     injected(load, "11-16", 10, 30, 100, 100, 100, 100)
     found = amounts(run("reserve", month="2017-11"), "SGR1")
     assert (found["late"], found["unavailable"], found["warm_up"]) == ("-36000.00", "-15600.00", "20000.00")
+
+
+@pytest.mark.parametrize(("w", "deducted"), [(None, "-12000.00"), (30 * 10**6, "-3600.00")])
+def test_an_agreed_outage_is_not_paid_although_the_nomination_stands(actor, w, deducted):
+    contract = Contract.objects.get(contract="SGR1")
+    outages.request(contract, when("11-20"), when("11-21"), w, "Repair", by=actor("GEN"), at=when("11-01"))
+    outages.answer("U1", True, by=actor("GRID"), at=when("11-02"))
+    found = amounts(run("reserve", month="2017-11"), "SGR1")
+    assert found == {"reservation": "360000.00", "coordinated": deducted}
+
+
+def two_winters(load):
+    load("reserve_contracts.csv", support.CONTRACTS.replace(",100,1,", ",100,2,").replace(",10,1,", ",10,2,"))
+    load(*nominated("2018-11-01", "2018-12-01"))
+    load(*metered("P1", "2018-11-01", "2018-12-01", 20))
+
+
+def test_a_failed_start_holds_into_the_next_winter(load):
+    two_winters(load)
+    activated(load, "A1", "SGR1", "11-15")
+    injected(load, "11-15", 10, 30, 30, 100, 100, 100)
+    begun_before = run("reserve", month="2018-11", at="2019-01-10")
+    run("reserve", month="2017-11", publish=True)
+    with pytest.raises(PortalError, match="Start a new run"):
+        running.publish(begun_before.id, by=OPERATOR, at=when("2019-01-10"))
+    made = run("reserve", month="2018-11", at="2019-01-10")
+    assert amounts(made, "SGR1") == {"reservation": "360000.00", "unavailable": "-468000.00"}
+
+    activated(load, "A2", "SGR1", "11-16", "provider_test")
+    injected(load, "11-16", 10, 30, 100, 100, 100, 100)
+    run("reserve", month="2017-11", publish=True)
+    assert amounts(run("reserve", month="2018-11", at="2019-01-10"), "SGR1") == {"reservation": "360000.00"}
+    assert running.verify(made) == []
+
+
+@pytest.mark.parametrize(
+    ("shed", "paid"),
+    [
+        ([6, 6, 6], "34560.00"),  # 6 MW, 720 h, 8 EUR
+        ([6, 6, 6, 10], "57600.00"),
+        ([0], "57600.00"),  # this sanction ends with its winter
+    ],
+)
+def test_a_portfolios_limit_holds_into_the_next_winter_but_bars_no_second_tender(load, shed, paid):
+    two_winters(load)
+    for day, mw in enumerate(shed, 14):
+        activated(load, f"A{day}", "SDR1", f"11-{day}")
+        load(*metered("P1", f"11-{day} 18:00", f"11-{day} 19:00", 20 - mw))
+    run("reserve", month="2017-11", publish=True)
+    made = run("reserve", month="2018-11", at="2019-01-10", publish=True)
+    assert amounts(made, "SDR1") == {"reservation": paid}
+    assert (list(statements.barred(2018)), list(statements.barred(2019))) == (["P1"], [])
+
+
+def test_a_portfolio_has_no_hot_start(load):
+    load("reserve_contracts.csv", support.CONTRACTS.replace("1000,1000", "1000,500000"))
+    activated(load, "A1", "SDR1", "11-15")
+    activated(load, "A2", "SDR1", "11-16")
+    lines = rows(run("reserve", month="2017-11"), "lines.csv")
+    assert [row["amount_eur"] for row in lines if row["item"] == "warm_up"] == ["1000.00", "1000.00"]
 
 
 def test_a_plant_with_a_fuel_is_paid_by_the_formula(load):

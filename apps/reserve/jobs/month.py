@@ -95,10 +95,8 @@ class MonthJob(ReserveJob):
         return self.calculation(book, files, results)
 
     def publish(self, run: Run, at: datetime) -> None:
-        if any(run.arguments[name] != now for name, now in statements.baseline(run.period).items()):
-            raise PortalError(
-                "Another month of this winter was published since this run began. Start a new run."
-            )
+        if any(run.arguments.get(name, []) != now for name, now in statements.baseline(run.period).items()):
+            raise PortalError("Another month was published since this run began. Start a new run.")
         self.send_outputs(run, at)
         for own in ContractMonth.objects.filter(run=run):
             with translation.override(language.of_party(own.party)):

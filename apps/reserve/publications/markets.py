@@ -39,11 +39,13 @@ def _capacity(at: datetime) -> Iterator[Edition]:
     days = nominated.keys() | sold.keys()
     if any(each.contract.kind == units.SGR for each in readiness.running(book, tomorrow)):
         days.add(tomorrow)
+    contracts = [Terms(book, each) for each in book.contracts.values() if each.unit in book.units]
     for day in sorted(days):
-        start = quarters.midnight(day)
+        start, eve = quarters.midnight(day), quarters.midnight(day - calendar.DAY)
         used = [each.id for each in book.activations if each.start < start]
-        stamp = (nominated.get(day), sold.get(day), terms, max(used, default=0))
-        yield Edition(day, partial(_capacity_rows, day), stamp, at=quarters.midnight(day - calendar.DAY))
+        out = [each.contract.contract for each in contracts if each.has_failed_to_start(start)]
+        stamp = (nominated.get(day), sold.get(day), terms, max(used, default=0), *out)
+        yield Edition(day, partial(_capacity_rows, day), stamp, at=eve, due=start)
 
 
 CAPACITY = declare.Publication(

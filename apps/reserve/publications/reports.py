@@ -51,8 +51,9 @@ def _prices(at: datetime) -> Iterator[Edition]:
                     )
                     for name in ("reservation_cents", "variable_cents")
                 )
+                power = declare.Aggregate(mega(total), parties)
                 rows.append(
-                    (tender.tender, kind, mega(total), reservation, variable if kind == units.SDR else None)
+                    (tender.tender, kind, power, reservation, variable if kind == units.SDR else None)
                 )
     yield Edition(None, rows)
 

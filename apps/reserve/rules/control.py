@@ -92,12 +92,17 @@ def portfolio(
     return PortfolioControl(baseline, required, shed, tolerance_w, int(short.sum()), late=bool(short[0]))
 
 
-def sanctions(records: Sequence[Record], in_a_row: int, least_percent: int) -> list[Sanction]:
-    """What a winter's activations so far have cost a portfolio, in their order (6.3.4)."""
+def sanctions(
+    records: Sequence[Record], in_a_row: int, least_percent: int, carried: int = 0
+) -> list[Sanction]:
+    """What its activations so far have cost a portfolio, in their order (6.3.4).
+
+    The first `carried` are of earlier winters. Shedding too little ended the pay of those winters only.
+    """
     found: list[Sanction] = []
     streak = 0
     for at, record in enumerate(records):
-        if record.shed * 100 < least_percent * record.required:
+        if at >= carried and record.shed * 100 < least_percent * record.required:
             reason = (
                 f"It shed less than {least_percent}% of what was due in an activation (Reserve Rules 6.3.4)."
             )

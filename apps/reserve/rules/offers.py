@@ -25,7 +25,7 @@ class Offer:
     name: str
     kind: str
     w: int
-    winters: int  # it covers the tender's first so many
+    winters: int  # how many it covers
     reservation_cents: int
     cold_start_cents: int = 0
     hot_start_cents: int = 0
@@ -34,6 +34,7 @@ class Offer:
     groups: frozenset[str] = frozenset()
     requires: frozenset[str] = frozenset()  # it is taken only where each of these is taken whole
     imposed: bool = False
+    first: int = 0  # the position in the tender of its first winter
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Rank:
 
 
 def remuneration(offer: Offer, needs: Sequence[Need], winter_hours: int) -> Remuneration:
-    own = needs[: offer.winters]
+    own = needs[offer.first :][: offer.winters]
     return Remuneration(
         Fraction(offer.reservation_cents * winter_hours * len(own), MW),
         Fraction(offer.variable_cents, MW) * sum(need.activation_hours for need in own),

@@ -38,7 +38,7 @@ class Bound:
     w: int
 
     def counts(self, offer: Offer) -> bool:
-        return offer.winters > self.position and self.kind in ("", offer.kind)
+        return 0 <= self.position - offer.first < offer.winters and self.kind in ("", offer.kind)
 
     def reached(self, candidates: Sequence[Candidate], taken: Mapping[str, int]) -> int:
         return sum(

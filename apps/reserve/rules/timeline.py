@@ -57,8 +57,8 @@ def _time(deliveries: Sequence[Delivery]) -> timedelta:
     return sum((each.length for each in deliveries), timedelta(0))
 
 
-def _busiest(deliveries: Sequence[Delivery], window: timedelta) -> timedelta:
-    """The most delivery in any window. Some fullest window opens with a delivery."""
+def _busiest(new: Delivery, deliveries: Sequence[Delivery], window: timedelta) -> timedelta:
+    """The most delivery in any window that meets the new one. Some fullest window opens with a delivery."""
     return max(
         _time(
             [
@@ -68,6 +68,7 @@ def _busiest(deliveries: Sequence[Delivery], window: timedelta) -> timedelta:
             ]
         )
         for first in deliveries
+        if new.start - window < first.start <= max(new.start, new.end - quarters.QUARTER)
     )
 
 
@@ -93,7 +94,7 @@ def breaches(new: Delivery, others: Sequence[Delivery], limits: Limits) -> list[
         found.append(f"The contract allows {hours(limits.winter_time)} h of delivery in a winter.")
     if limits.contract_time is not None and _time(counted) > limits.contract_time:
         found.append(f"The contract allows {hours(limits.contract_time)} h of delivery in all.")
-    if limits.window_time is not None and _busiest(counted, limits.window) > limits.window_time:
+    if limits.window_time is not None and _busiest(new, counted, limits.window) > limits.window_time:
         found.append(
             f"The contract allows {hours(limits.window_time)} h of delivery in {limits.window.days} days."
         )

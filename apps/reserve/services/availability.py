@@ -17,7 +17,7 @@ from apps.reserve.services.terms import Terms
 
 
 def plant(sheet: Sheet, start: datetime, end: datetime, winter: Sequence[DeliveryControl]) -> Ints:
-    """`winter` has the controls of the winter so far. A failed start holds until a start succeeds (6.2.4)."""
+    """`winter` has the controls so far. A failed start holds until a start succeeds (6.2.4)."""
     terms, contract = sheet.terms, sheet.terms.contract
     columns = "pmax_w", "programme_w", "price_cents"
     pmax, programme, price = terms.book.series(Nomination, start, end, *columns, unit=contract.unit)
@@ -26,7 +26,8 @@ def plant(sheet: Sheet, start: datetime, end: datetime, winter: Sequence[Deliver
             "not_nominated", f"Nothing is nominated for {pmax.gaps}, so the plant counts as unavailable then."
         )
     proven = contract.w if contract.proven_w is None else min(contract.proven_w, contract.w)
-    available = np.minimum(pmax.values - programme.values, proven)
+    coordinated = terms.coordinated_w(start, end)
+    available = np.minimum(pmax.values - programme.values, np.minimum(proven, contract.w - coordinated))
     for at, failed in enumerate(winter):
         if failed.late:
             until = next((each.end for each in winter[at + 1 :] if not each.late), end)
@@ -37,7 +38,7 @@ def plant(sheet: Sheet, start: datetime, end: datetime, winter: Sequence[Deliver
                     f"After {failed.activation}, the plant is unavailable until a start succeeds.",
                 )
     _monitor_prices(sheet, price)
-    excused, lacking = control.missing(contract.w, available, terms.coordinated_w(start, end))
+    excused, lacking = control.missing(contract.w, available, coordinated)
     cents, percent = contract.reservation_cents, sheet.setting(parameters.UNAVAILABLE)
     detail = f"{units.mw(contract.w)} MW are reserved for {len(available) // 4} hours."
     sheet.priced(Item.RESERVATION, "5.2.4", contract.w * len(available), cents, detail)
@@ -79,7 +80,7 @@ def portfolio(
     sheet: Sheet, start: datetime, end: datetime, winter: Sequence[DeliveryControl]
 ) -> tuple[Ints, str]:
     """Gives the power that is paid, and why the portfolio is out of the next tender, if it is."""
-    terms, contract = sheet.terms, sheet.terms.contract
+    terms, contract, this_winter = sheet.terms, sheet.terms.contract, units.winter_of(sheet.run.period)
     sheddable = np.zeros(quarters.count(start, end), dtype=np.int64)
     if not (members := terms.book.points(contract.unit)):
         sheet.flag("no_points", f"{contract.unit} has no delivery points, so nothing of it is available.")
@@ -94,18 +95,21 @@ def portfolio(
         for each in counted
     ]
     ceiling, barred = np.full(len(sheddable), contract.w, dtype=np.int64), ""
+    carried = sum(units.winter_of(quarters.day_of(each.start)) != this_winter for each in counted)
     for sanction in control.sanctions(
-        records, sheet.setting(parameters.IN_A_ROW), sheet.setting(parameters.LEAST_SHED)
+        records, sheet.setting(parameters.IN_A_ROW), sheet.setting(parameters.LEAST_SHED), carried
     ):
         since = counted[sanction.after].end
         ceiling[overlap(start, len(ceiling), since, end)] = (
             contract.w if sanction.most_w is None else min(sanction.most_w, contract.w)
         )
-        if sanction.most_w and (proof := next((each for each in tested if each.end > since), None)):
+        is_old, proof = sanction.after < carried, next((each for each in tested if each.end > since), None)
+        if proof and (sanction.most_w or is_old):
             ceiling[overlap(start, len(ceiling), proof.end, end)] = contract.w
-        barred = sanction.reason or barred
+        if sanction.reason and not is_old:
+            barred = sanction.reason
     often = sheet.setting(parameters.TOO_OFTEN)
-    if not barred and sheet.run.period.month == 3 and control.fails_too_often(records, often):
+    if not barred and sheet.run.period.month == 3 and control.fails_too_often(records[carried:], often):
         barred = f"It was penalised in {often}% or more of the winter's activations (Reserve Rules 6.3.4)."
     if barred:
         sheet.flag("barred", f"The portfolio is out of the next tender. {barred}")

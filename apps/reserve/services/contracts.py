@@ -18,7 +18,7 @@ from apps.reserve.models import Activation, Contract, ContractMonth, Decree, Off
 from apps.reserve.rules import units
 from apps.reserve.services import bidding, valuing
 from apps.reserve.services.book import Book
-from apps.reserve.services.eligibility import equipment
+from apps.reserve.services.eligibility import equipment, first_winter
 from apps.runs.models import Run
 
 FROM_THE_OFFER = ("tender", "party_id", "kind", "winters", "prolongation_cents")
@@ -79,7 +79,7 @@ def award(run: Run, at: datetime) -> None:
     revision = facts.open_revision(f"The award of {tender}", by=OPERATOR, at=at)
     offers = {each.offer: each for each in Offer.objects.as_of(run.revision).filter(tender=tender)}
     decrees = {each.offer: each for each in Decree.objects.as_of(run.revision).filter(tender=tender)}
-    signed, used = Book().contracts, _winters_used()
+    signed, used, book = Book().contracts, _winters_used(), Book(run.revision)
 
     def end(contract: Contract) -> None:
         if used[contract.contract]:
@@ -93,7 +93,7 @@ def award(run: Run, at: datetime) -> None:
             raise PortalError(f"The name {name} is taken.")
         terms = {field: getattr(offer, field) for field in FROM_THE_OFFER}
         terms |= valuing.stated(offer, decrees.get(offer.offer))
-        terms |= {"w": standing.selected_w, "first_winter": run.period.year}
+        terms |= {"w": standing.selected_w, "first_winter": first_winter(book, offer, run.period.year)}
         if stored and any(getattr(stored, field) != value for field, value in terms.items()):
             end(stored)
             stored = None

@@ -100,22 +100,10 @@ class Settler:
         )
 
     def _plant(self, unit: Plant) -> dict[str, Any]:
-        terms, own, setting = self.terms, self.own, self.sheet.setting
+        terms, own = self.terms, self.own
         start, required = own.start - terms.ramp, terms.requested(own)
         injected = availability.metered(terms, unit.unit, start, own.end)
-        tolerance_w = int(
-            max(
-                setting(parameters.SGR_TOLERANCE_MW, self.day) * units.MW,
-                setting(parameters.SGR_TOLERANCE, self.day) * unit.pmax_w / 100,
-            )
-        )
-        found = control.plant(
-            required,
-            injected,
-            terms.ramp // quarters.QUARTER,
-            tolerance_w,
-            (terms.swing_quarters, terms.least_w),
-        )
+        tolerance_w, found = terms.tolerance_w(unit, own), terms.plant_control(unit, own, injected)
         if self.is_paid:
             self._energy(
                 Item.ENERGY, found.required, "The energy that was due is paid, from the start of the ramp-up."

@@ -20,6 +20,21 @@ def equipment(book: Book, name: str) -> set[str]:
     return {f"unit|{name}", *parts, *(f"point|{point.name}" for point in book.points(name))}
 
 
+def _is_bound(book: Book, row: Offer, winter: int) -> bool:
+    own = equipment(book, row.unit)
+    return any(
+        other.tender != row.tender and other.covers(winter) and own & equipment(book, other.unit)
+        for other in book.contracts.values()
+    )
+
+
+def first_winter(book: Book, row: Offer, opening: int) -> int:
+    """A plant's offers run from the first winter in which no older contract binds it (5.2.1)."""
+    while row.kind == units.SGR and _is_bound(book, row, opening):
+        opening += 1
+    return opening
+
+
 class Judge:
     def __init__(self, book: Book, run: Run, winters: list[int], decrees: Mapping[str, Decree]) -> None:
         self.book, self.run, self.winters, self.decrees = book, run, winters, decrees
@@ -53,22 +68,16 @@ class Judge:
         unit, w = self.book.units.get(row.unit), decree.w if decree else row.w
         if unit is None or (unit.party_id, unit.kind) != (row.party_id, row.kind):
             return [*found, f"{row.unit} is not an {row.kind} unit of {row.party_id}."]
-        if self._is_bound(row):
+        first = first_winter(self.book, row, self.winters[0])
+        covered = range(first, first + row.winters)
+        lacks_room = first > self.winters[0] and covered[-1] > self.winters[-1]
+        if lacks_room or any(_is_bound(self.book, row, winter) for winter in covered):
             found.append(f"{row.unit} is already bound by a contract in those winters.")
         if isinstance(unit, Portfolio):
             found += self._portfolio_faults(unit, w)
         elif w > unit.pmax_w:
             found.append(f"{row.unit} has a Pmax of {units.mw(unit.pmax_w)} MW.")
         return list(dict.fromkeys(found))
-
-    def _is_bound(self, row: Offer) -> bool:
-        own = equipment(self.book, row.unit)
-        return any(
-            other.tender != row.tender
-            and any(map(other.covers, self.winters[: row.winters]))
-            and own & equipment(self.book, other.unit)
-            for other in self.book.contracts.values()
-        )
 
     def _portfolio_faults(self, unit: Portfolio, w: int) -> list[str]:
         found = []

@@ -30,7 +30,8 @@ def first_call(book: Book, day: date) -> datetime:
 def ready_w(terms: Terms, start: datetime, end: datetime, called: datetime) -> Ints:
     """What a unit called at that moment can deliver: nothing until it has started, then its nomination."""
     power = terms.callable_w(start, end)
-    if not isinstance(terms.unit, Plant) and not terms.book.points(terms.unit.unit):
+    is_empty = not isinstance(terms.unit, Plant) and not terms.book.points(terms.unit.unit)
+    if is_empty or terms.has_failed_to_start(start):
         return np.zeros_like(power)
     for at, moment in enumerate(quarters.between(start, end)):
         if called > terms.notify_by(moment - QUARTER * terms.swing_quarters):

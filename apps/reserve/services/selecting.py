@@ -10,7 +10,7 @@ from apps.reserve.models import Coverage, Decree, Need, Offer, Outcome, Plant, S
 from apps.reserve.rules import offers, selection, units
 from apps.reserve.rules.selection import Candidate
 from apps.reserve.services.book import Book
-from apps.reserve.services.eligibility import Judge, equipment
+from apps.reserve.services.eligibility import Judge, equipment, first_winter
 from apps.reserve.services.valuing import Valuer
 from apps.runs.models import Run
 
@@ -66,6 +66,13 @@ class Selector:
     def _offer(self, row: Offer, requires: frozenset[str]) -> offers.Offer:
         decree = self.decrees.get(row.offer)
         prices, self.remarks[row.offer] = self.valuer.prices(row, decree)
+        opening = self.needs[0].winter
+        if (first := first_winter(self.book, row, opening)) > opening:
+            remark = f"An older contract binds the plant, so the offer runs from {units.winter_name(first)}."
+            self.remarks[row.offer].append(remark)
+        if row.kind == units.SDR and prices["hot_start_cents"] != prices["cold_start_cents"]:
+            detail = "A portfolio is paid its cold start's price for every start (Reserve Rules 6.3.3)."
+            self.book.flag(row.offer, "two_start_prices", detail, row.party_id)
         return offers.Offer(
             name=row.offer,
             kind=row.kind,
@@ -75,6 +82,7 @@ class Selector:
             groups=frozenset({*row.exclusive_groups.split(), *equipment(self.book, row.unit)}),
             requires=requires,
             imposed=decree is not None,
+            first=first - opening,
             **prices,
         )
 
@@ -121,7 +129,8 @@ class Selector:
                 each.pmax_w > plant.pmax_w and own & equipment(self.book, each.unit) for each in plants
             )
             whole = {row.winters for row in offered if row.w >= plant.pmax_w}
-            if offered and not larger and len(whole) < len(self.needs):
+            bound = max((self.offers[row.offer].first for row in offered), default=0)
+            if offered and not larger and len(whole) < len(self.needs) - bound:
                 detail = (
                     f"{plant.unit} is not offered whole for each length of contract (Reserve Rules 5.2.1)."
                 )

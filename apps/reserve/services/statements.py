@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from itertools import takewhile
 
 from apps.core.rules import calendar, quarters
 from apps.core.rules.errors import PortalError
-from apps.reserve.models import PENALTIES, ContractMonth, DeliveryControl, Item, ReserveLine
+from apps.reserve.models import PENALTIES, Contract, ContractMonth, DeliveryControl, Item, ReserveLine
 from apps.reserve.rules import control, units
 from apps.reserve.services import availability, deliveries
 from apps.reserve.services.book import Book
@@ -26,9 +27,12 @@ def earlier_months(month: date) -> list[date]:
 
 
 def baseline(month: date) -> dict[str, object]:
-    """The published runs on which a month's rests: the winter's earlier months, and its own last version."""
-    replaced = published(month)
+    """The published runs on which a month's rests: earlier winters and months, and its own last version."""
+    replaced, first = published(month), units.winter_days(units.coming_winter(month))[0]
+    running = [each.contract for each in Contract.objects.current() if each.covers(first.year)]
+    earlier = DeliveryControl.objects.binding().filter(contract__in=running, run__period__lt=first)
     return {
+        "earlier_winters": sorted(set(earlier.values_list("run", flat=True))),
         "winter": [run.id for each in earlier_months(month) if (run := published(each))],
         "replaces": replaced and replaced.id,
     }
@@ -72,14 +76,21 @@ def settle(book: Book, run: Run) -> Month:
     return month
 
 
+def _controls_before(run: Run, contract: str) -> list[DeliveryControl]:
+    """The winter's, after the failures with which earlier winters ended. Nothing has made those good."""
+    own = DeliveryControl.objects.filter(contract=contract)
+    earlier = own.filter(run__in=run.arguments.get("earlier_winters", ())).order_by("-start")
+    failures = list(takewhile(lambda each: each.penalised, earlier))
+    return [*reversed(failures), *own.filter(run__in=run.arguments["winter"]).order_by("start")]
+
+
 def _add(month: Month, sheet: Sheet) -> None:
     run, terms, contract = sheet.run, sheet.terms, sheet.terms.contract
     start, end = bounds(run.period)
     called = [each for each in terms.activations if start <= each.start < end and each.notified_at]
     controls = [found for each in called if (found := deliveries.Settler(sheet, each).settle())]
     activation_lines, sheet.lines = sheet.lines, []
-    before = DeliveryControl.objects.filter(run__in=run.arguments["winter"], contract=contract.contract)
-    winter = [*before.order_by("start"), *controls]
+    winter = [*_controls_before(run, contract.contract), *controls]
     if contract.kind == units.SGR:
         available, reason = availability.plant(sheet, start, end, winter), ""
     else:

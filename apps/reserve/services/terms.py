@@ -1,7 +1,7 @@
 """A contract as it is carried out: its unit, its times, its limits and its prices."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +14,7 @@ from apps.core.rules.errors import PortalError
 from apps.core.services.parameters import Parameter
 from apps.reserve import parameters
 from apps.reserve.models import DELIVERING, Activation, Contract, Plant, Portfolio, Reason, Stage
-from apps.reserve.rules import baseline, fuel, timeline
+from apps.reserve.rules import baseline, control, fuel, timeline, units
 from apps.reserve.rules.series import overlap
 from apps.reserve.rules.timeline import HOUR, MINUTE, Delivery
 from apps.reserve.services.book import Book
@@ -51,6 +51,7 @@ def costs_of(unit: Plant | Portfolio | None) -> fuel.Costs | None:
 class Terms:
     book: Book
     contract: Contract
+    _failed: dict[int, bool | None] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def named(cls, book: Book, name: str) -> "Terms":
@@ -93,10 +94,10 @@ class Terms:
         return [each for each in asked if winter in (None, each.winter)]
 
     def is_hot(self, start: datetime) -> bool:
+        """A portfolio has one kind of start (6.3.3), which is paid as a cold one."""
         if not isinstance(self.unit, Plant):
-            lead = MINUTE * self.unit.warm_up_minutes
-        else:
-            lead = MINUTE * _or(self.unit.hot_warm_up_minutes, self.unit.warm_up_minutes)
+            return False
+        lead = MINUTE * _or(self.unit.hot_warm_up_minutes, self.unit.warm_up_minutes)
         cooling = HOUR * self.book.parameters.get(parameters.COOLING, quarters.day_of(start))
         done = [each.delivery for each in self.activations if each.state in DELIVERING]
         return timeline.is_hot(start, done, cooling, lead + self.ramp)
@@ -172,6 +173,31 @@ class Terms:
             nominated = self.book.nominated(contract.unit, start, end)
             power = np.where(nominated.known, np.minimum(nominated.values, power), power)
         return power if contract.proven_w is None else np.minimum(power, contract.proven_w)
+
+    def plant_control(self, unit: Plant, own: Activation, injected_w: Ints) -> control.PlantControl:
+        """`injected_w` runs from the start of the ramp."""
+        ramp, due = self.ramp // quarters.QUARTER, (self.swing_quarters, self.least_w)
+        return control.plant(self.requested(own), injected_w, ramp, self.tolerance_w(unit, own), due)
+
+    def tolerance_w(self, unit: Plant, own: Activation) -> int:
+        get, day = self.book.parameters.get, quarters.day_of(own.start)
+        least_w = get(parameters.SGR_TOLERANCE_MW, day) * units.MW
+        return int(max(least_w, get(parameters.SGR_TOLERANCE, day) * unit.pmax_w / 100))
+
+    def has_failed_to_start(self, before: datetime) -> bool:
+        """Whether a plant failed the last start that its meter values show (6.2.4)."""
+        if not isinstance(self.unit, Plant):
+            return False
+        for own in reversed(self.activations):
+            if own.state not in DELIVERING or own.end > before:
+                continue
+            if own.id not in self._failed:
+                injected = self.book.metered(self.unit.unit, own.start - self.ramp, own.end)
+                found = self.plant_control(self.unit, own, injected.values) if injected.known.all() else None
+                self._failed[own.id] = found.failed_start if found else None
+            if (failed := self._failed[own.id]) is not None:
+                return failed
+        return False
 
     def set_points(self, activation: Activation) -> Ints:
         values = np.full(
