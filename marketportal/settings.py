@@ -169,7 +169,7 @@ PORTAL_URL = env.str("MARKETPORTAL_URL", f"https://{ALLOWED_HOSTS[0]}" if _https
 DEFAULT_FROM_EMAIL = env.str("MARKETPORTAL_EMAIL_FROM", "marketportal@localhost")
 EMAIL_BACKEND = "marketportal.mail.FolderBackend"
 EMAIL_TIMEOUT = 20
-if _smtp := env.str("EMAIL_URL", ""):
+if (_smtp := env.str("EMAIL_URL", "")) and not DEMO:
     vars().update(env.email_url_config(_smtp))
 
 LANGUAGE_CODE = "en-gb"
@@ -245,6 +245,8 @@ if _redis := env.str("REDIS_URL", ""):
     CELERY_BROKER_URL = _redis
     # An upload must not wait for a broker that is away. Workers try again by themselves.
     CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"max_retries": 0, "socket_connect_timeout": 2}
+    if DEMO:  # or its workers would take a real portal's tasks
+        CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"] = "demo:"
 else:
     _queue = str(home.folder("broker", "queue"))
     CELERY_BROKER_URL = "filesystem://localhost"  # without a host, Kombu warns at every start

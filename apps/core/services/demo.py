@@ -58,10 +58,15 @@ def add_account(party_id: str, *, name: str = "", level: int = Level.APPROVER) -
     parties.save_user(username, password=None, party=party, level=level)
 
 
+def _has_real_users() -> bool:
+    """A new portal has its operator before its parties."""
+    return User.objects.exclude(last_name=LABEL).exists()
+
+
 @transaction.atomic
 def build(*, at: datetime, progress: Callable[[str], None]) -> None:
     """Fills an empty database, whole or not at all, and leaves an earlier demo as its users left it."""
-    if not Party.objects.exists():
+    if not (Party.objects.exists() or _has_real_users()):
         for function in sorted(_builders, key=_place):
             function(at, progress)
         background.follow(at)
