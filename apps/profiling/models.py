@@ -3,8 +3,9 @@
 from django.db import models
 from django.db.models import Q
 
-from apps.core.models import Actor, one_version
+from apps.core.models import Actor, Role, one_version
 from apps.metering.models import GasFact, PointFact
+from apps.metering.models.register import EVERYTHING, NOTHING
 from apps.profiling.rules import keys
 
 
@@ -17,7 +18,8 @@ class Temperature(GasFact):
 
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
-        return cls.for_the_market(actor)
+        """The audience of Gas Code 3.5.2."""
+        return EVERYTHING if actor.has_role(Role.GAS_SUPPLIER, Role.GAS_TSO, Role.GAS_DSO) else NOTHING
 
 
 class ProfileRow(GasFact):

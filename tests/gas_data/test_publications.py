@@ -10,10 +10,11 @@ from apps.clearing import demo
 from apps.clearing.demo.months import Month
 from apps.clearing.demo.register import Register
 from apps.clearing.jobs import GAS
-from apps.core.models import OPERATOR, Role
+from apps.core.models import OPERATOR, Actor, Party, Role
 from apps.core.rules import calendar
 from apps.core.rules.gasdays import GasMonth
 from apps.points.models import Case, State
+from apps.profiling.models import Temperature
 from apps.runs.services import running
 from apps.transparency.declare import DECLARED
 from apps.transparency.services import publishing, punctuality
@@ -302,3 +303,13 @@ def test_a_month_of_switches_is_withheld_under_three_suppliers_or_three_points(m
     # Four, and then three, would tell of one customer and its two suppliers.
     Case.objects.filter(day=date(2021, 5, 1), former="A", supplier="C").update(state=State.CANCELLED)
     assert [(each.number, each.withheld) for each in publish("gas-switches", "2021-06-01T05:59")] == [(2, 1)]
+
+
+def test_the_table_of_temperatures_has_the_publications_audience(market, load):
+    load("temperatures.csv", "date,celsius\n2020-09-30,9")
+    readers = {
+        role
+        for role in Role
+        if Temperature.objects.visible_to(Actor(party=Party(id="X", roles=[role]))).exists()
+    }
+    assert readers == {Role.GAS_SUPPLIER, Role.GAS_TSO, Role.GAS_DSO, Role.GAS_CLEARING}
