@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from functools import partial
 
-from django.db.models import Q
+from django.db.models import F, Max, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -12,7 +13,7 @@ from apps.contracts.models import Contract, Perimeter, State
 from apps.contracts.models.register import KINDS
 from apps.contracts.services import cover
 from apps.core.models import ParameterValue, Party, Role
-from apps.core.rules import calendar
+from apps.core.rules import calendar, quarters
 from apps.core.services.parameters import Parameters
 from apps.transparency import declare
 
@@ -36,7 +37,14 @@ def _parties(at: datetime) -> Iterator[declare.Edition]:
     for contract in standing.exclude(party__in=perimeters.values("party")).select_related("party"):
         rows.append((contract.party.name, contract.party_id, "", None, "", None, None))
     if rows or Perimeter.objects.exists() or Contract.objects.exclude(concluded_at=None).exists():
-        yield declare.Edition(None, sorted(rows, key=lambda row: row[:3]))
+        yield declare.Edition(None, sorted(rows, key=lambda row: row[:3]), due=partial(_due, today))
+
+
+def _due(today: date) -> datetime | None:
+    """A start is listed ahead of its day. An end has to show by the close of its own (6.3.13)."""
+    ended = Perimeter.objects.current().filter(end__lte=today, end__gt=F("start"))
+    last = ended.aggregate(day=Max("end"))["day"]
+    return quarters.midnight(last + calendar.DAY) if last else None
 
 
 def _rates(at: datetime) -> Iterator[declare.Edition]:

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.urls import reverse
 
 from apps.contracts.models import Annex, Attachment, Perimeter
 from apps.contracts.services import annexes, contracts, guarantees, points, standing
@@ -8,7 +9,9 @@ from apps.contracts.services.market import Market
 from apps.core.models import Notice, Party
 from apps.core.rules.errors import Forbidden, PortalError
 from apps.core.services import agenda
-from apps.transparency.services import publishing
+from apps.transparency import declare
+from apps.transparency.services import publishing, punctuality
+from marketportal import metrics
 from tests.contracts.journey import (
     ALPHA,
     AT,
@@ -151,6 +154,24 @@ def test_the_public_list_changes_on_the_day_and_holds_no_amount(office, client):
     assert "2026-01-01,1107.18,738.12,450.00,675.00,5000.00" in published("guarantee-base-rate", APRIL)
     links = [line.split(",")[2] for line in published("balance-forms", APRIL).splitlines()[1:]]
     assert [client.get(link).content[:5] for link in links] == [b"%PDF-"] * 8
+
+
+@pytest.mark.parametrize(("day", "late"), [("2026-04-01", 0), ("2026-04-02", 1)])
+def test_the_public_list_is_late_if_it_misses_the_day_of_an_end(office, day, late):
+    standing.terminate(of("BETA"), end=APRIL, reason="Leaves", by=office, at=AT)
+    for each in ("2026-03-31", day):
+        publishing.publish(declare.DECLARED["balance-responsible-parties"], noon(each))
+    (line,) = punctuality.report(APRIL, MAY, noon(day))
+    assert line.verdict == ("late" if late else "on_time")
+    assert f'missed_publications{{verdict="late"}} {late}\n' in metrics.report(noon(day))
+
+
+@pytest.mark.parametrize("route", ["apply", "api-apply", "application", "api-application"])
+def test_applications_are_limited_by_address(office, client, settings, route):
+    settings.RATE_LIMITS = {"public_forms": 2}
+    address = reverse(route, args=[1, "key"] if "application" in route else [])
+    assert [client.post(address).status_code == 429 for _ in range(3)] == [False, False, True]
+    assert client.post(address, REMOTE_ADDR="192.0.2.1").status_code != 429
 
 
 def test_a_table_gives_no_new_point_to_a_party_that_is_suspended(office, load, refused):
