@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
 from django.utils import timezone
+from django.utils.decorators import method_decorator
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, permissions, serializers
@@ -15,6 +16,7 @@ from apps.eic.models import Code, Request
 from apps.eic.services import directory
 from apps.eic.views import pages, steps
 from apps.eic.views import serializers as shapes
+from apps.transparency.views import caching
 
 
 class CodeQuery(serializers.Serializer):
@@ -25,6 +27,7 @@ class NameQuery(serializers.Serializer):
     name = serializers.CharField(max_length=200)
 
 
+@method_decorator(caching.tagged, name="dispatch")
 class Codes(generics.ListAPIView):
     """The directory. `q` searches codes and names, whatever their letter case and accents."""
 
@@ -42,6 +45,7 @@ class History(APIView):
         return Response(shapes.EicVersionSerializer(pages.history(found.code), many=True).data)
 
 
+@method_decorator(caching.tagged, name="dispatch")
 class Check(APIView):
     permission_classes = [permissions.AllowAny]
 
@@ -62,6 +66,7 @@ class Proposals(APIView):
         return Response({"codes": directory.free_codes(given.validated_data["name"], timezone.now(), most=3)})
 
 
+@method_decorator(caching.tagged, name="dispatch")
 class Issued(APIView):
     permission_classes = [permissions.AllowAny]
 

@@ -1,5 +1,6 @@
 """What the desk, a day's page and an hour's page show, over the API."""
 
+from django.utils.decorators import method_decorator
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import permissions
@@ -14,6 +15,7 @@ from apps.flowbased.rules import hours, units
 from apps.flowbased.services import days
 from apps.flowbased.views import forms, pages, public
 from apps.flowbased.views.slice_form import SliceForm
+from apps.transparency.views import caching
 
 _OBJECT = {200: OpenApiTypes.OBJECT, 400: api.ErrorsSerializer}
 
@@ -46,6 +48,7 @@ class Desk(APIView):
         )
 
 
+@method_decorator(caching.tagged, name="dispatch")
 class Day(APIView):
     permission_classes = [permissions.AllowAny]
 
@@ -61,6 +64,7 @@ class Day(APIView):
         return Response({"day": run.period, "state": run.state, "hours": found})
 
 
+@method_decorator(caching.tagged, name="dispatch")
 class Hour(APIView):
     permission_classes = [permissions.AllowAny]
 

@@ -10,6 +10,10 @@ from apps.core.models import Level, Role
 from tests.routes import EVERY_ROLE, PUBLIC, Route
 from tests.routes.visits import APPS, World, declared, served
 
+# What a stranger can open, and no cache may share.
+NOT_OPEN_DATA = {"sign-in", "password-forgotten", "join", "healthz", "api-docs"}
+NOT_OPEN_DATA |= {"apply", "application", "api-application"}
+
 
 def test_every_route_is_declared_once():
     names = {name for name, _ in served()}
@@ -22,6 +26,14 @@ def test_every_route_is_declared_once():
 def is_kept_out(response):
     to_sign_in = response.get("Location", "").startswith(f"{reverse('sign-in')}?next=")
     return to_sign_in or response.status_code in (401, 403, 404)
+
+
+def cache_faults(name, response, is_stranger):
+    is_shared = "public" in response["Cache-Control"]
+    if is_stranger and name not in NOT_OPEN_DATA and not (is_shared and response.has_header("ETag")):
+        yield "without an ETag and public cache headers"
+    if is_shared and name in NOT_OPEN_DATA:
+        yield "and lets caches share it"
 
 
 def faults(world, name, route):
@@ -45,6 +57,10 @@ def faults(world, name, route):
             yield f"{said}, and should be kept out."
         elif gets_in is False and response.written:
             yield f"{said}, but writes to {response.written}."
+        if method == "get" and response.status_code == 200:
+            yield from (
+                f"{said}, {fault}." for fault in cache_faults(name, response, visitor is world.stranger)
+            )
         for text, who in world.value(route.private).items():
             shown = str(text).encode() in response.body
             if not visitor.operator and shown != visitor.is_among(who):

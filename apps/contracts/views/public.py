@@ -18,6 +18,7 @@ from apps.core.services import limits
 from apps.core.services.parameters import Parameters
 from apps.core.views import downloads, guards
 from apps.core.views.steps import attempt
+from apps.transparency.views import caching
 
 
 @login_not_required
@@ -54,6 +55,7 @@ def application(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 
 
 @login_not_required
+@caching.tagged
 def specimen(request: HttpRequest, kind: str, language: str) -> HttpResponseBase:
     found = finders.wording(Actor(), kind, language)
     return downloads.attachment(f"{found}.pdf", documents.render(kind, language, {}))

@@ -24,6 +24,8 @@ from apps.eic.models import Code, Request
 from apps.eic.services import directory
 from apps.eic.views import steps
 from apps.eic.views.forms import CheckForm
+from apps.transparency import declare
+from apps.transparency.views import caching
 
 MOST_MATCHES = 50
 CODE_CELL = {"td": {"class": "font-monospace text-nowrap"}}
@@ -127,6 +129,7 @@ def code_request(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @login_not_required
+@caching.tagged
 def check(request: HttpRequest) -> HttpResponse:
     form = CheckForm(request.GET if "q" in request.GET else None)
     context: dict[str, Any] = {"form": form}
@@ -142,9 +145,12 @@ def check(request: HttpRequest) -> HttpResponse:
 def issued_file() -> HttpResponseBase:
     response = downloads.attachment("eic_codes_issued.xml", directory.issued_here(timezone.now()))
     response["Content-Type"] = "application/xml"
+    # Weak, as the file also holds the time at which it was made.
+    response["ETag"] = f"W/{caching.etag(declare.stamp(Code.objects.all()), timezone.localdate())}"
     return response
 
 
 @login_not_required
+@caching.tagged
 def issued(request: HttpRequest) -> HttpResponseBase:
     return issued_file()

@@ -16,6 +16,7 @@ from apps.flowbased.views.drawing import drawing
 from apps.flowbased.views.forms import DayForm
 from apps.flowbased.views.slice_form import SliceForm
 from apps.runs.models import Run
+from apps.transparency.views import caching
 
 
 def monitors(actor: Actor) -> bool:
@@ -46,6 +47,7 @@ def _standing(run: Run) -> dict[str, Any]:
 
 
 @login_not_required
+@caching.tagged
 def latest(request: HttpRequest) -> HttpResponse:
     form = DayForm(request.GET if "day" in request.GET else None)
     run = published.binding().last()
@@ -57,6 +59,7 @@ def latest(request: HttpRequest) -> HttpResponse:
 
 
 @login_not_required
+@caching.tagged
 def day(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     run = visible_run(actor, pk)
@@ -70,6 +73,7 @@ def day(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @login_not_required
+@caching.tagged
 def hour(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     actor = actor_of(request)
     stored = stored_hour(actor, pk, number)

@@ -21,6 +21,7 @@ from apps.fskar.models import STAFF, AreaAccount, SettledDay, TsoStatement
 from apps.fskar.services import explaining, standing, statements
 from apps.fskar.views import scatter
 from apps.runs.models import Flag
+from apps.transparency.views import caching
 
 
 def _chart(rows: list[explaining.Quarter], unit: str, kind: str, **labels: str) -> dict[str, Any]:
@@ -131,6 +132,7 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @login_not_required
+@caching.tagged
 def prices(request: HttpRequest) -> HttpResponse:
     form = DayOptions(request.GET if request.GET.get("day") else None)
     days = SettledDay.objects.binding().order_by("day")

@@ -24,6 +24,7 @@ from apps.reserve.views.common import finder
 from apps.reserve.views.fields import value_field
 from apps.reserve.views.lists.making import CodeColumn, list_page
 from apps.reserve.views.steps.making import action
+from apps.transparency.views import caching
 
 
 def _publish(file: UploadedFile, date: Any, **values: Any) -> Document:
@@ -86,6 +87,9 @@ DOCUMENTS = list_page(
 
 
 @login_not_required
+@caching.tagged
 def file(request: HttpRequest, document: str) -> HttpResponseBase:
     own = get_object_or_404(Document.objects.current().select_related("blob"), document=document)
-    return downloads.attachment(f"{slugify(own.title) or own.document}.pdf", archive.stream(own.blob))
+    response = downloads.attachment(f"{slugify(own.title) or own.document}.pdf", archive.stream(own.blob))
+    response["ETag"] = caching.etag(own.id)
+    return response

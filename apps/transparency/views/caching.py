@@ -12,8 +12,9 @@ from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.middleware.gzip import GZipMiddleware
+from django.template.response import SimpleTemplateResponse
 from django.utils import timezone, translation
-from django.utils.cache import get_conditional_response
+from django.utils.cache import get_conditional_response, patch_vary_headers
 from django.views.decorators.http import require_safe
 
 from apps.transparency.models import FeedItem, Version
@@ -75,3 +76,26 @@ def public(view: View) -> View:
         return get_conditional_response(request, etag=response.get("ETag"), response=response) or response  # type: ignore[arg-type]
 
     return login_not_required(require_safe(cached))
+
+
+def tagged(view: View) -> View:
+    """An ETag for an open view that reads its app's tables. It may show more to a party, so only a
+    stranger's answer may be shared."""
+
+    @wraps(view)
+    def conditional(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        is_stranger = not (request.user.is_authenticated or "Authorization" in request.headers)
+        response = view(request, *args, **kwargs)
+        if request.method not in ("GET", "HEAD") or response.status_code != 200:
+            return response
+        if isinstance(response, SimpleTemplateResponse):
+            response.render()
+        if isinstance(response, HttpResponse):
+            response.setdefault("ETag", etag(response.content))
+        patch_vary_headers(response, ["Authorization", "Cookie"])
+        if is_stranger:
+            response["Cache-Control"] = f"public, max-age={SECONDS}"
+            response["Access-Control-Allow-Origin"] = "*"
+        return get_conditional_response(request, etag=response.get("ETag"), response=response) or response  # type: ignore[arg-type]
+
+    return conditional
