@@ -7,7 +7,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from apps.exchange.rules import limits
-from tests.support.commands import PATIENCE, alive, eventually
+from marketportal import supervisor
+from tests.support.commands import PATIENCE, alive, eventually, kill
 from tests.support.samples import MARKET
 
 MESSAGES = "/api/v1/messages/"
@@ -65,3 +66,12 @@ def test_it_serves_is_killed_starts_again_on_its_port_and_stops_on_ctrl_c(portal
     assert not alive([*orphans, *started])
     assert "Traceback" not in second.output
     assert "WARNING" not in second.output
+
+
+def test_it_gives_up_on_a_process_that_keeps_ending(portal, token):
+    with portal.serve() as server:
+        for restarts in range(supervisor.MOST_RESTARTS + 1):
+            eventually(lambda n=restarts: server.output.count("It is started again") == n, "the restart")
+            kill(eventually(lambda: server.started(" beat"), "the scheduler"))
+        assert server.process.wait(PATIENCE) == 1
+    assert server.output.rstrip().endswith("The scheduler stopped with status -9.")

@@ -1,5 +1,6 @@
 """Invoices, credit notes, payments, penalties and the guarantee."""
 
+import csv
 import io
 from datetime import date, timedelta
 
@@ -17,6 +18,8 @@ from apps.exchange.services import archive
 from apps.runs.services import running
 from apps.settlement.models import Invoice
 from apps.settlement.services import invoicing, sanctions
+from apps.transparency import declare
+from apps.transparency.services import publishing
 from tests.nominations.market import ALPHA, BETA
 from tests.settlement.month import DECEMBER, LATER, measure, run_month, statement, table
 
@@ -84,6 +87,29 @@ def test_a_correction_is_the_coordinators_and_goes_by_credit_note(load, refused)
     assert sorted(Invoice.objects.values_list("number", flat=True)) == [f"2026-{n:05}" for n in range(1, 10)]
     with pytest.raises(PortalError, match="later document"):
         invoicing.record_payment(first, **payment)
+
+
+def test_publishing_a_month_twice_doubles_no_invoice():
+    run = run_month("2025-12", publish=True)
+    running.publish(run.id, **AS_STAFF)
+    run_month("2025-12", publish=True)  # a new run, with the same figures
+    assert sorted(Invoice.objects.values_list("number", flat=True)) == [f"2026-{n:05}" for n in range(1, 6)]
+
+
+def test_public_prices_are_final_while_they_are_those_that_were_invoiced(load, client):
+    def latest():
+        publishing.publish(declare.DECLARED["power-prices"], LATER)
+        answer = client.get("/api/v1/public/power-prices/?format=csv&period=2025-12")
+        row = next(csv.DictReader(answer.getvalue().decode().splitlines()))
+        return float(row["eur_per_mwh"]), int(row["data_version"]), row["data_status"]
+
+    assert latest() == (100, 1, "provisional")
+    run_month("2025-12", publish=True)
+    assert latest() == (100, 2, "final")
+    load("power_prices.csv", "start,eur_per_mwh\n2025-12-01T00:00+01:00,7")
+    assert latest() == (7, 3, "provisional")
+    run_month("2025-12", publish=True)
+    assert latest() == (7, 4, "final")
 
 
 def test_from_a_finding_to_the_call_on_the_guarantee(load, actor):

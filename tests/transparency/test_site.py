@@ -1,6 +1,8 @@
 """The whole site with the demo's markets, as a stranger finds it."""
 
+import io
 import re
+import zipfile
 from collections import Counter, deque
 from datetime import UTC, datetime
 from urllib.parse import parse_qs, urljoin, urlsplit
@@ -13,18 +15,20 @@ from django.apps import apps
 from django.test import Client
 from django.utils.module_loading import autodiscover_modules
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 from apps.clearing.models import Series
 from apps.core.models import User
 from apps.core.rules import amounts
 from apps.core.services import demo
+from apps.points.models import Customer
 from apps.runs.models import Result
 from apps.transparency.models import Watch
 from apps.transparency.services import reading
 from tests.support.browser import sign_in
 
 CUSTOMERS_FIELDS = re.compile(r"idpc|meter_number|customer\w*|email")
-PLACES = {"cents": 2, "wh": 3}
+PLACES = {"cents": 2, "wh": 3, "w": 6}
 
 
 def private_values():
@@ -39,9 +43,12 @@ def private_values():
                 figures |= {
                     (each, places) for each in rows.exclude(audience=[]).values_list(field.name, flat=True)
                 }
+    words |= {
+        each for row in Customer.objects.values_list(*Customer.DETAILS) for each in row if len(each) > 7
+    }
     for hours in Series.objects.filter(name="allocated").values_list("values", flat=True):
         figures |= {(wh, 3) for wh in hours[:24].tolist()}
-    return words, {amounts.fixed(abs(n), places) for n, places in figures if n and abs(n) > 10**6 and n % 10}
+    return words, {amounts.fixed(abs(n), places) for n, places in figures if n and abs(n) > 10**5 and n % 10}
 
 
 def leaks(text, words, figures):
@@ -55,6 +62,16 @@ def kind_of(path, options):
     is_generic = len(options) > 1 or options.keys() & {"sort", "page"}
     place = "any path" if is_generic else re.sub(r"(?<=/)[0-9-]+(?=/)", "0", path)
     return (place, *sorted(options), *options.get("format", ()))
+
+
+def text_of(content):
+    """Of a page, a workbook or a PDF."""
+    if content.startswith(b"%PDF"):
+        return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as workbook:
+            content = b" ".join(workbook.read(name) for name in workbook.namelist() if name.startswith("xl/"))
+    return content.decode(errors="replace")
 
 
 def crawl():
@@ -71,7 +88,7 @@ def crawl():
             continue
         client.cookies.clear()
         answer = client.get(f"{parts.path}?{parts.query}")
-        text = b"".join(answer).decode(errors="replace")
+        text = text_of(b"".join(answer))
         yield address, answer, text
         if answer.status_code == 302:
             waiting.append(answer["Location"])
@@ -85,9 +102,10 @@ def check_the_crawl():
     words, figures = private_values()
     insider = Client()
     insider.force_login(User.objects.get(username="gres"))
-    own = b"".join(insider.get("/api/v1/publications/gas-allocations/?format=csv")).decode()
-    assert len(words) > 1000
-    assert leaks(own, words, figures), "The search finds a supplier's volumes where they belong."
+    assert len(words) > 1000 and Customer.objects.first().contact in words
+    for kind in ("csv", "xlsx"):
+        own = text_of(b"".join(insider.get(f"/api/v1/publications/gas-allocations/?format={kind}")))
+        assert leaks(own, words, figures), "The search finds a supplier's volumes where they belong."
     seen = set()
     for address, answer, text in crawl():
         assert answer.status_code in (200, 302), f"{address} answers {answer.status_code}."
