@@ -19,6 +19,15 @@ def _discreet(text: str) -> str:
     return text
 
 
+class ClientsFault(logging.Filter):
+    """A request that Django refuses gets one line. Its traceback would look like a fault of ours."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.name.startswith("django.security."):
+            record.exc_info = record.exc_text = None
+        return True
+
+
 class Discreet(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         return _discreet(super().format(record))

@@ -216,7 +216,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["apps.core.api.ActsForAParty"],
     "DEFAULT_RENDERER_CLASSES": ["apps.core.api.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "apps.core.api.AlwaysJSON",
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_FILTER_BACKENDS": ["apps.core.api.Filters"],
     "DEFAULT_PAGINATION_CLASS": "apps.core.api.NewestFirst",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "apps.core.api.answer_exception",
@@ -281,10 +281,12 @@ LOGGING = {
         },
         "json": {"class": "marketportal.logs.Structured"},
     },
+    "filters": {"clients": {"()": "marketportal.logs.ClientsFault"}},
     "handlers": {
         "console": {
             "class": "logging.StreamHandler",
             "formatter": _choice("MARKETPORTAL_LOG_FORMAT", "plain", "json"),
+            "filters": ["clients"],
         }
     },
     "root": {

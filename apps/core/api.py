@@ -4,7 +4,9 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.models import AnonymousUser
+from django.db.models import QuerySet
 from django.utils import timezone, translation
+from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import (
     authentication,
@@ -89,6 +91,16 @@ class NewestFirst(pagination.CursorPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+
+class Filters(DjangoFilterBackend):
+    """django-filter takes an error's text for a format, and fails where it quotes a user's `%`."""
+
+    def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
+        if (filterset := self.get_filterset(request, queryset, view)) is None:
+            return queryset
+        cleaned(filterset.form)
+        return filterset.qs
 
 
 class ProblemSerializer(serializers.Serializer):

@@ -81,3 +81,15 @@ def test_a_script_gets_every_fault_as_json(db, client):
     ]:
         assert response.status_code == status
         assert words in response.json()["errors"][0]["message"]
+
+
+def test_a_filter_quotes_a_percent_sign_as_text(db, client_for):
+    answer = client_for(None).get("/api/v1/settlement/balances/", {"month": "5%b"})
+    (error,) = answer.json()["errors"]
+    assert (answer.status_code, error["field"]) == (400, "month") and "5%b" in error["message"]
+
+
+def test_a_refused_request_is_logged_without_a_traceback(db, client, settings, caplog):
+    settings.DATA_UPLOAD_MAX_NUMBER_FIELDS = 2
+    assert client.get("/transparency/?a&b&c").status_code == 400
+    assert "TooManyFieldsSent" in caplog.text and "Traceback" not in caplog.text

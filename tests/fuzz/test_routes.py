@@ -12,7 +12,7 @@ from tests.routes.visits import APPS, World, declared
 HUGE = "9" * 20
 IN_PATHS = {"digits": ["0", "2147483648", HUGE], "text": ["\0", "é", "x" * 300]}
 DAYS = ["0001-01-01", "9999-12-31", "0000-00-00"]
-IN_FIELDS = ["a\0", HUGE, "nan", *DAYS[:2]]
+IN_FIELDS = ["a\0", "5%b", HUGE, "nan", *DAYS[:2]]
 FILTERS = [
     "page",
     "page_size",
@@ -50,7 +50,7 @@ def requests(url, arguments, data):
         for name, value in (data or {}).items():
             if not hasattr(value, "seek"):
                 yield url, data | {name: odd}
-    for odd in (HUGE, DAYS[1]) if data is None else ():
+    for odd in (HUGE, DAYS[1], "5%b") if data is None else ():
         yield f"{path}?{urlencode(dict.fromkeys(FILTERS, odd) | given)}", None
 
 
