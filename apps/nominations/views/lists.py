@@ -25,6 +25,7 @@ def _day_column() -> tables.Column:
     return tables.DateColumn(
         verbose_name=_("Delivery day"),
         format="Y-m-d",
+        attrs={"td": {"class": "text-nowrap"}},
         linkify=lambda record: record.day and reverse("nominations-day", args=[record.day]),
     )
 

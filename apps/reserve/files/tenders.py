@@ -59,11 +59,7 @@ TERMS = (
     PARTY,
     Column("kind", fields.Choice(units.KINDS)),
     Column("mw", MW, stored="w"),
-    Column(
-        "winters",
-        fields.Number(0, 1, 3),
-        "How many, from the first. A plant's offer runs from the first in which it has no contract.",
-    ),
+    Column("winters", fields.Number(0, 1, 3), "How many, from the first that no older contract covers."),
     Column("reservation_eur_mw_h", PRICE, stored="reservation_cents"),
     Column("cold_start_eur", EUR, stored="cold_start_cents"),
     Column("hot_start_eur", EUR, stored="hot_start_cents"),

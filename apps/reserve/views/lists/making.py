@@ -98,7 +98,7 @@ def _filters(model: type[models.Model], columns: Columns, names: Sequence[str]) 
     for each in names:
         label, field = columns[each].verbose_name, model._meta.get_field(each)
         if choices := getattr(field, "choices", None):
-            found[each] = django_filters.ChoiceFilter(choices=choices, label=label)
+            found[each] = django_filters.ChoiceFilter(choices=choices, label=label, empty_label=_("Any"))
         elif isinstance(field, models.DateTimeField):
             widget = forms.DateInput({"type": "date"})
             found["day"] = django_filters.DateFilter(each, "date", label=_("Day"), widget=widget)
