@@ -1,5 +1,7 @@
 """Finding points in their list."""
 
+import pytest
+
 from apps.core.models import Party
 from tests.support.gas import TABLES
 
@@ -7,7 +9,9 @@ POINTS = "LU700001,GRD1,realtime,,,b7,,\nLU700011,GRD1,realtime,,,A9,,\nLU800001
 SUPPLIES = "LU700001,BETA,2019-01-01,2020-01-01\nLU700001,GAMMA,2020-01-01,\nLU700011,BETA,2019-01-01,\n"
 
 
-def test_a_search_a_filter_and_a_sort(load, client, make_user):
+@pytest.mark.parametrize("few", [1, 1000])
+def test_a_search_a_filter_and_a_sort(load, client, make_user, monkeypatch, few):
+    monkeypatch.setattr("apps.points.views.points.FEW_POINTS", few)
     more = {"gas_points.csv": POINTS, "gas_supplies.csv": SUPPLIES}
     for name, text in TABLES.items():
         load(name, text + more.get(name, ""))

@@ -5,7 +5,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import CharField, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce, Reverse, Upper
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.models import Actor, Party
 from apps.core.rules import calendar, gasdays
 from apps.core.views.middleware import actor_of
-from apps.metering.models import PointDetails, Supply
+from apps.metering.models import Point, PointDetails, Supply
 from apps.metering.rules.points import PROFILES, PointKind
 from apps.points.models import Case, Customer, Entry, Review, Step
 from apps.points.services import overview, processes, slots
@@ -33,6 +33,7 @@ KINDS = {
     PointKind.REGULATED_INJECTION: _("regulated injection"),
 }
 STEPS_SHOWN = 40
+FEW_POINTS = 1000
 
 
 class PointFilter(django_filters.FilterSet):
@@ -50,12 +51,15 @@ class PointFilter(django_filters.FilterSet):
     def find(self, rows: QuerySet, name: str, value: str) -> QuerySet:
         """Each way has an index, so that no search reads the whole register."""
         typed = "".join(value.split()).upper()
-        ways = (
-            rows.filter(meter_number__iexact=value),
-            rows.filter(point__idpc__startswith=typed),
-            rows.alias(backwards=Reverse("point__idpc")).filter(backwards__startswith=typed[::-1]),
-        )
-        return next((found for found in ways if found.exists()), rows.none())
+        if (found := rows.filter(meter_number__iexact=value)).exists():
+            return found
+        for spelling, start in ((F("idpc"), typed), (Reverse("idpc"), typed[::-1])):
+            points = Point.objects.alias(spelling=spelling).filter(spelling__startswith=start)
+            # A few are named, or PostgreSQL may expect many and walk the register until it meets one.
+            few = list(points.order_by("spelling").values_list("id", flat=True)[: FEW_POINTS + 1])
+            if (found := rows.filter(point__in=few if len(few) <= FEW_POINTS else points)).exists():
+                return found
+        return rows.none()
 
     def by_profile(self, rows: QuerySet, name: str, value: str) -> QuerySet:
         return rows.filter(present_profile=value)
