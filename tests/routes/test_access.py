@@ -32,6 +32,8 @@ def cache_faults(name, response, is_stranger):
     is_shared = "public" in response["Cache-Control"]
     if is_stranger and name not in NOT_OPEN_DATA and not (is_shared and response.has_header("ETag")):
         yield "without an ETag and public cache headers"
+    if is_shared and "ETag" not in response.get("Access-Control-Expose-Headers", ""):
+        yield "and hides its ETag from other sites' scripts"
     if is_shared and name in NOT_OPEN_DATA:
         yield "and lets caches share it"
 

@@ -48,6 +48,14 @@ def _key(request: HttpRequest) -> str:
     return etag(latest, address, translation.get_language(), int(timezone.now().timestamp()) // SECONDS)
 
 
+def _share(response: HttpResponseBase) -> None:
+    """Any site's script may read it, and any cache may keep it unless it is an error."""
+    response["Access-Control-Allow-Origin"] = "*"
+    response["Access-Control-Expose-Headers"] = "ETag"
+    if response.status_code in (200, 304):
+        response["Cache-Control"] = f"public, max-age={SECONDS}"
+
+
 def public(view: View) -> View:
     """Opens a view to everyone, compressed, with an ETag and cache headers. It must not look at the user."""
 
@@ -61,11 +69,9 @@ def public(view: View) -> View:
             response = HttpResponse(kept[0], headers=kept[1])
         else:
             response = view(request, **arguments)
-            response["Access-Control-Allow-Origin"] = "*"
-            response["Access-Control-Expose-Headers"] = "ETag"
+            _share(response)
             if response.status_code not in (200, 304):
                 return response
-            response["Cache-Control"] = f"public, max-age={SECONDS}"
             if isinstance(response, HttpResponse):
                 response.setdefault("ETag", etag(response.content))
             # Only here: beside a secret, a compressed answer's length would give it away.
@@ -94,8 +100,7 @@ def tagged(view: View) -> View:
             response.setdefault("ETag", etag(response.content))
         patch_vary_headers(response, ["Authorization", "Cookie"])
         if is_stranger:
-            response["Cache-Control"] = f"public, max-age={SECONDS}"
-            response["Access-Control-Allow-Origin"] = "*"
+            _share(response)
         return get_conditional_response(request, etag=response.get("ETag"), response=response) or response  # type: ignore[arg-type]
 
     return conditional
