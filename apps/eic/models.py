@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.models import Actor, Fact, FactQuerySet, Party, Role, one_version
+from apps.core.models import EVERYTHING, Actor, Fact, FactQuerySet, Party, Role, one_version
 from apps.eic.rules import codes
 
 OFFICE = Role.POWER_COORDINATOR  # 6.4.4
@@ -67,7 +67,7 @@ class Code(Details, Fact):
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         """The directory is public."""
-        return ~Q(pk__in=[])
+        return EVERYTHING
 
 
 class RequestQuerySet(models.QuerySet["Request"]):

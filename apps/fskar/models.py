@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from apps.core.models import Actor, Fact, Party, Role, SeriesField, one_version
+from apps.core.models import NOTHING, Actor, Fact, Party, Role, SeriesField, one_version
 from apps.runs.models import Result, ResultQuerySet, State
 
 STAFF = (Role.FSKAR_COORDINATOR,)
@@ -29,7 +29,7 @@ class Area(Fact):
     def belonging_to(cls, actor: Actor) -> Q:
         """An area that names no TSO belongs to the one whose id is its name."""
         if not actor.has_role(Role.TSO):
-            return Q(pk__in=[])
+            return NOTHING
         return Q(tso=actor.party_id) | Q(tso=None, area=actor.party_id.upper())
 
 

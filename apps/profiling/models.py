@@ -3,9 +3,8 @@
 from django.db import models
 from django.db.models import Q
 
-from apps.core.models import Actor, Role, one_version
+from apps.core.models import EVERYTHING, NOTHING, Actor, Role, one_version
 from apps.metering.models import GasFact, PointFact
-from apps.metering.models.register import EVERYTHING, NOTHING
 from apps.profiling.rules import keys
 
 

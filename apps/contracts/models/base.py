@@ -8,9 +8,8 @@ from django.contrib.postgres.fields import BigIntegerRangeField, DateRangeField,
 from django.db import models
 from django.db.models import F, Func, Q, Value
 
-from apps.core.models import Actor, Fact, FactQuerySet, Party, Role
+from apps.core.models import EVERYTHING, NOTHING, Actor, Fact, FactQuerySet, Party, Role
 
-EVERYTHING = ~Q(pk__in=[])
 OPERATORS = (Role.POWER_TSO, Role.POWER_DSO)
 MARKET = (Role.POWER_COORDINATOR, Role.POWER_BRP, *OPERATORS, Role.POWER_NEIGHBOUR, Role.REGULATOR)
 
@@ -64,4 +63,4 @@ class PowerFact(Fact):
     @classmethod
     def for_the_market(cls, actor: Actor) -> Q:
         """What `belonging_to` answers for facts that everyone in the electricity market may know."""
-        return EVERYTHING if actor.has_role(*MARKET) else ~EVERYTHING
+        return EVERYTHING if actor.has_role(*MARKET) else NOTHING

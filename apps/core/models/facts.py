@@ -14,6 +14,10 @@ from django.db.models import Q
 from apps.core.models.actors import Actor
 from apps.core.models.parties import Party, User
 
+# What `belonging_to` can answer.
+NOTHING = Q(pk__in=[])
+EVERYTHING = ~NOTHING
+
 
 def append_only() -> pgtrigger.Protect:
     return pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)
@@ -103,4 +107,4 @@ class Fact(models.Model):
     @classmethod
     def belonging_to(cls, actor: Actor) -> Q:
         """The rows that a party may see: none, unless the model says otherwise."""
-        return Q(pk__in=[])
+        return NOTHING

@@ -8,10 +8,7 @@ from django.db import models
 from django.db.models import Exists, F, Func, OuterRef, Q, Value
 from django.db.models.functions import Reverse, Upper
 
-from apps.core.models import Actor, Fact, Party, Role, append_only, one_version
-
-NOTHING = Q(pk__in=[])
-EVERYTHING = ~NOTHING
+from apps.core.models import EVERYTHING, NOTHING, Actor, Fact, Party, Role, append_only, one_version
 
 
 def party_key(**options: Any) -> Any:

@@ -5,8 +5,8 @@ from django.db import models
 from django.db.models import Q
 
 from apps.contracts.models import Attachment, Network, Perimeter
-from apps.contracts.models.base import EVERYTHING, PowerFact
-from apps.core.models import Actor, Role, SeriesField, one_version
+from apps.contracts.models.base import PowerFact
+from apps.core.models import EVERYTHING, Actor, Role, SeriesField, one_version
 
 
 class Monthly(PowerFact):
